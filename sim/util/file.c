@@ -70,6 +70,12 @@ bool path_has_suffix(const char *path, const char *suffix) {
   return length >= suffix_length && strcasecmp(path + length - suffix_length, suffix) == 0;
 }
 
+char *path_absolute(const char *path) {
+  char folder[PATH_MAX];
+  if (path[0] == '/' || !getcwd(folder, sizeof folder)) return copy_string(path);
+  return format_string("%s/%s", folder, path);
+}
+
 char *path_beside(const char *file, const char *path) {
   const char *slash = strrchr(file, '/');
   if (!slash || path[0] == '/') return copy_string(path);

@@ -21,6 +21,7 @@ bool path_is_folder(const char *path);
 /* Whether both exist and are one file. */
 bool path_is_same(const char *a, const char *b);
 bool path_has_suffix(const char *path, const char *suffix); /* in any letter case */
+char *path_absolute(const char *path);
 /* `path` as seen from the folder that holds `file`. */
 char *path_beside(const char *file, const char *path);
 /* A path below the prefix that this program is in, such as "share/sdcosim/profiles". */
