@@ -11,7 +11,8 @@ static SdmStorage *open_image(const ImageSettings *settings, Error *error) {
   close(image);
   SdmError cause;
   SdmStorage *storage = sdm_storage_open(settings->file, &cause);
-  if (storage && (!settings->write_back || sdm_storage_can_write_back(storage, &cause))) return storage;
+  if (storage && (!settings->write_back || sdm_storage_can_write_back(storage, &cause)))
+    return storage;
   error_set(error, "%s", cause.text);
   sdm_storage_destroy(storage);
   return NULL;
@@ -34,8 +35,8 @@ bool slot_open(Slot *slot, const Settings *settings, Error *error) {
   *slot = (Slot){.monitor = sdm_monitor_create(settings->card)};
   if (!slot->monitor) return FAIL(error, "out of memory");
   if (!settings->card) return true;
-  slot->storage =
-      settings->image.file ? open_image(&settings->image, error) : open_fresh_volume(settings, error);
+  slot->storage = settings->image.file ? open_image(&settings->image, error)
+                                       : open_fresh_volume(settings, error);
   if (!slot->storage) return false;
   SdmError cause;
   slot->card = sdm_card_create(settings->card, slot->storage, &cause);

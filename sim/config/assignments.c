@@ -56,7 +56,8 @@ void assignments_free(Assignments *list) {
 }
 
 bool assignment_blame(const Assignment *assignment, Error *error) {
-  if (assignment->file) error_set(error, "%s:%d: %s", assignment->file, assignment->line, error->text);
+  if (assignment->file)
+    error_set(error, "%s:%d: %s", assignment->file, assignment->line, error->text);
   return false;
 }
 

@@ -62,8 +62,8 @@ const Key keys[] = {
      "the card's contents, in place of a fresh volume", ANY},
     {"image.files", "files", KEYS_BOARD, KEY_PATH, FIELD(image.files), "FOLDER", NULL,
      "copy this folder's contents to the fresh volume", ANY},
-    {"image.write_back", "write-back", KEYS_OUTPUT, KEY_BOOLEAN, FIELD(image.write_back), NULL, "no",
-     "keep what is written in the --image file", ANY},
+    {"image.write_back", "write-back", KEYS_OUTPUT, KEY_BOOLEAN, FIELD(image.write_back), NULL,
+     "no", "keep what is written in the --image file", ANY},
     {"image.save", "save-image", KEYS_OUTPUT, KEY_PATH, FIELD(image.save), "FILE", NULL,
      "save the card's final contents as a sparse image", ANY},
     {"image.fat", "fat", KEYS_FORMAT, KEY_CHOICE, FIELD(image.fat), "auto|12|16|32|none", "auto",
@@ -77,8 +77,8 @@ const Key keys[] = {
      "write the results as JSON", ANY},
     {"output.log", "log", KEYS_OUTPUT, KEY_PATH, FIELD(output.log), "FILE", NULL,
      "list the bus's transactions and the card's events", ANY},
-    {"output.trace_insn", "trace-insn", KEYS_OUTPUT, KEY_PATH, FIELD(output.trace_insn), "FILE", NULL,
-     "list the retired instructions", ANY},
+    {"output.trace_insn", "trace-insn", KEYS_OUTPUT, KEY_PATH, FIELD(output.trace_insn), "FILE",
+     NULL, "list the retired instructions", ANY},
     {"output.profile", "profile", KEYS_OUTPUT, KEY_BOOLEAN, FIELD(output.profile), NULL, "no",
      "show cycles and stalls per function", ANY},
 
@@ -136,8 +136,10 @@ static void add_card_keys(Strings *names, const char *wanted) {
   const SdmKey *key;
   for (size_t i = 0; (key = sdm_key(i)); i++) {
     const char *star = strchr(key->name, '*');
-    if (star) strings_take(names, format_string("fault.%.*s%s", length, label, star + 1));
-    else strings_add(names, key->name);
+    if (star)
+      strings_take(names, format_string("fault.%.*s%s", length, label, star + 1));
+    else
+      strings_add(names, key->name);
   }
 }
 

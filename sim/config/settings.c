@@ -22,8 +22,8 @@ static bool set_text(char **field, const Key *key, const Assignment *assignment,
   strings_split(&choices, key->placeholder, "|");
   bool known = strings_contain(&choices, text_lower(*field));
   strings_free(&choices);
-  return known || FAIL(error, "%s: \"%s\" is not one of %s", key->name, assignment->value,
-                       key->placeholder);
+  return known ||
+         FAIL(error, "%s: \"%s\" is not one of %s", key->name, assignment->value, key->placeholder);
 }
 
 static bool set_quantity(void *field, const Key *key, const char *text, Error *error) {
@@ -85,7 +85,8 @@ static bool load_profile_file(SdmConfig *card, const char *path, Error *error) {
     if (strcmp(line->key, "card.profile") == 0) continue;
     if (key_named(line->key) && !sdm_key_named(line->key))
       ok = FAIL(error, "%s does not belong in a card profile", line->key);
-    else ok = set_card_key(card, line, error);
+    else
+      ok = set_card_key(card, line, error);
     if (!ok) assignment_blame(line, error);
   }
   assignments_free(&lines);
@@ -126,7 +127,8 @@ static bool apply(Settings *settings, const Assignments *assignments, Error *err
     const Assignment *assignment = &assignments->items[i];
     const Key *key = key_named(assignment->key);
     if (key && key->offset != KEY_NO_FIELD) continue;
-    if (!set_card_key(settings->card, assignment, error)) return assignment_blame(assignment, error);
+    if (!set_card_key(settings->card, assignment, error))
+      return assignment_blame(assignment, error);
   }
   SdmError cause;
   if (!sdm_config_check(settings->card, &cause)) return FAIL(error, "%s", cause.text);

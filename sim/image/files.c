@@ -16,8 +16,9 @@
 #define FILES_PER_COPY 200
 
 /* New folders get a fixed date, 1 January 2020, so that images come out the same every time. */
-static const char *const mtools_environment[] = {
-    "MTOOLS_SKIP_CHECK=1", "LC_ALL=C.UTF-8", "SOURCE_DATE_EPOCH=1577880000", "MTOOLSRC=/dev/null", NULL};
+static const char *const mtools_environment[] = {"MTOOLS_SKIP_CHECK=1", "LC_ALL=C.UTF-8",
+                                                 "SOURCE_DATE_EPOCH=1577880000",
+                                                 "MTOOLSRC=/dev/null", NULL};
 
 /* `tool` is the program with its options, as words. */
 static Strings mtools_argv(const Volume *volume, const char *tool) {
@@ -53,8 +54,10 @@ static char *mtools_path(const char *path, const char *new_name) {
   FILE *out = string_stream(&text, &length);
   fputs(*path == '/' ? "::" : "::/", out);
   for (const char *c = path; *c; c++) {
-    if (*c == '[') fputs("[[]", out);
-    else fputc(*c, out);
+    if (*c == '[')
+      fputs("[[]", out);
+    else
+      fputc(*c, out);
   }
   fputs(new_name, out);
   fclose(out);
@@ -67,7 +70,8 @@ static bool check_name(const char *folder, const char *name, Error *error) {
   bool ends_well = !strchr(". ", name[strlen(name) - 1]);
   if (!clean || !ends_well)
     error_set(error, "%s/%s: FAT does not allow this name: it %s", folder, printable,
-              clean ? "ends with a dot or a space" : "has a control character or one of \"*:<>?\\|");
+              clean ? "ends with a dot or a space"
+                    : "has a control character or one of \"*:<>?\\|");
   free(printable);
   return clean && ends_well;
 }
@@ -89,7 +93,8 @@ static bool read_names(const char *folder, int depth, Strings *names, Error *err
   for (size_t i = 0; i < names->count; i++) {
     if (!check_name(folder, names->items[i], error)) return false;
     if (i && by_name(&names->items[i - 1], &names->items[i]) == 0)
-      return FAIL(error, "%s: FAT cannot tell %s from %s", folder, names->items[i - 1], names->items[i]);
+      return FAIL(error, "%s: FAT cannot tell %s from %s", folder, names->items[i - 1],
+                  names->items[i]);
   }
   return true;
 }
@@ -98,10 +103,12 @@ static bool examine(const char *path, struct stat *status, Error *error) {
   if (stat(path, status) != 0) return FAIL(error, "%s: %s", path, strerror(errno));
   if (S_ISDIR(status->st_mode)) return true;
   if (!S_ISREG(status->st_mode)) return FAIL(error, "%s: neither a file nor a folder", path);
-  return status->st_size <= UINT32_MAX || FAIL(error, "%s: FAT holds no file of 4 GiB or more", path);
+  return status->st_size <= UINT32_MAX ||
+         FAIL(error, "%s: FAT holds no file of 4 GiB or more", path);
 }
 
-static bool measure(const char *folder, int depth, uint64_t cluster_bytes, uint64_t *bytes, Error *error) {
+static bool measure(const char *folder, int depth, uint64_t cluster_bytes, uint64_t *bytes,
+                    Error *error) {
   Strings names = {0};
   bool ok = read_names(folder, depth, &names, error);
   uint64_t entry_bytes = 64;
@@ -109,8 +116,10 @@ static bool measure(const char *folder, int depth, uint64_t cluster_bytes, uint6
     char *path = format_string("%s/%s", folder, names.items[i]);
     struct stat status;
     ok = examine(path, &status, error);
-    if (ok && S_ISDIR(status.st_mode)) ok = measure(path, depth + 1, cluster_bytes, bytes, error);
-    else if (ok) *bytes += roundup(status.st_size, cluster_bytes);
+    if (ok && S_ISDIR(status.st_mode))
+      ok = measure(path, depth + 1, cluster_bytes, bytes, error);
+    else if (ok)
+      *bytes += roundup(status.st_size, cluster_bytes);
     entry_bytes += 32 * (1 + howmany(strlen(names.items[i]), 13));
     free(path);
   }
@@ -162,8 +171,8 @@ bool volume_add_folder(const Volume *volume, const char *folder, Error *error) {
   uint64_t needed, room = (uint64_t)volume->clusters * volume->cluster_bytes;
   if (!folder_measure(folder, volume->cluster_bytes, &needed, error)) return false;
   if (needed > room)
-    return FAIL(error, "%s needs %s bytes, and the volume holds %s", folder, count_text(needed).text,
-                count_text(room).text);
+    return FAIL(error, "%s needs %s bytes, and the volume holds %s", folder,
+                count_text(needed).text, count_text(room).text);
   char *absolute = path_absolute(folder);
   bool ok = add_folder(volume, absolute, "/", error);
   free(absolute);
@@ -237,7 +246,8 @@ bool volume_extract(const Volume *volume, const char *path, const char *folder, 
   Strings listed = {0}, selected = {0};
   bool ok = volume_list(volume, &listed, error);
   select_paths(&listed, path, &selected);
-  if (ok && !selected.count && path[strspn(path, "/")]) ok = FAIL(error, "%s is not on the volume", path);
+  if (ok && !selected.count && path[strspn(path, "/")])
+    ok = FAIL(error, "%s is not on the volume", path);
   for (size_t i = 0; ok && i < selected.count; i++) {
     const char *slash = strrchr(selected.items[i], '/');
     char *target = format_string("%s/%s", folder, slash ? slash + 1 : selected.items[i]);

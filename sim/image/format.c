@@ -32,29 +32,36 @@ static Layout plan(uint64_t bytes, const ImageSettings *settings) {
   if (strcmp(settings->table, "none") != 0) {
     /* Cards are sold with their partition 4 MiB in. */
     layout.first_sector = bytes >= 64 * MIB ? 8192 : bytes >= 8 * MIB ? 2048 : 64;
-    uint64_t tail = strcmp(settings->table, "gpt") == 0 ? MIN(layout.first_sector, GPT_BACKUP_SECTORS) : 0;
+    uint64_t tail =
+        strcmp(settings->table, "gpt") == 0 ? MIN(layout.first_sector, GPT_BACKUP_SECTORS) : 0;
     layout.sectors -= MIN(layout.sectors, layout.first_sector + tail);
   }
   uint64_t cluster = settings->cluster;
-  if (strcmp(settings->fat, "auto") != 0) layout.fat_bits = (int)strtol(settings->fat, NULL, 10);
-  else if (has_room(layout.sectors, cluster ? cluster : 512, FEWEST_FAT32_CLUSTERS)) layout.fat_bits = 32;
-  else if (has_room(layout.sectors, cluster ? cluster : 2048, FEWEST_FAT16_CLUSTERS)) layout.fat_bits = 16;
-  else layout.fat_bits = 12;
+  if (strcmp(settings->fat, "auto") != 0)
+    layout.fat_bits = (int)strtol(settings->fat, NULL, 10);
+  else if (has_room(layout.sectors, cluster ? cluster : 512, FEWEST_FAT32_CLUSTERS))
+    layout.fat_bits = 32;
+  else if (has_room(layout.sectors, cluster ? cluster : 2048, FEWEST_FAT16_CLUSTERS))
+    layout.fat_bits = 16;
+  else
+    layout.fat_bits = 12;
   return layout;
 }
 
 static bool partition(int image, Layout layout, bool gpt, Error *error) {
-  const char *head = gpt ? "label: gpt\nlabel-id: 5DC05100-0000-4000-8000-000000000000\nfirst-lba: 34"
-                         : "label: dos\nlabel-id: 0x5dc05100";
-  const char *type = gpt ? "EBD0A0A2-B9E5-4433-87C0-68B6B72699C7, uuid=5DC05100-0000-4000-8000-000000000001"
-                     : layout.fat_bits == 32 ? "c"
-                     : layout.fat_bits == 16 ? "e"
-                                             : "1";
+  const char *head =
+      gpt ? "label: gpt\nlabel-id: 5DC05100-0000-4000-8000-000000000000\nfirst-lba: 34"
+          : "label: dos\nlabel-id: 0x5dc05100";
+  const char *type =
+      gpt ? "EBD0A0A2-B9E5-4433-87C0-68B6B72699C7, uuid=5DC05100-0000-4000-8000-000000000001"
+      : layout.fat_bits == 32 ? "c"
+      : layout.fat_bits == 16 ? "e"
+                              : "1";
   char *script = format_string("%s\nstart=%" PRIu64 ", size=%" PRIu64 ", type=%s\n", head,
                                layout.first_sector, layout.sectors, type);
-  Command sfdisk = {.argv = ARGV("sfdisk", "--quiet", "--no-reread", "--no-tell-kernel",
-                                 image_name(image).text),
-                    .input = script};
+  Command sfdisk = {
+      .argv = ARGV("sfdisk", "--quiet", "--no-reread", "--no-tell-kernel", image_name(image).text),
+      .input = script};
   bool ok = process_succeeds(sfdisk, error);
   free(script);
   return ok;
@@ -67,7 +74,8 @@ static bool make_file_system(int image, Layout layout, uint64_t cluster_bytes, E
   strings_take(&argv, format_string("--offset=%" PRIu64, layout.first_sector));
   strings_take(&argv, format_string("-h%" PRIu64, layout.first_sector));
   /* Left alone, mkfs.fat would size the clusters by the whole image, not by the partition. */
-  if (!cluster_bytes && layout.fat_bits == 32 && !has_room(layout.sectors, 4096, FEWEST_FAT32_CLUSTERS))
+  if (!cluster_bytes && layout.fat_bits == 32 &&
+      !has_room(layout.sectors, 4096, FEWEST_FAT32_CLUSTERS))
     cluster_bytes = 512;
   if (cluster_bytes) strings_take(&argv, format_string("-s%" PRIu64, cluster_bytes / SECTOR_BYTES));
   strings_add(&argv, image_name(image).text);
@@ -79,18 +87,21 @@ static bool make_file_system(int image, Layout layout, uint64_t cluster_bytes, E
 
 bool image_format(int image, const ImageSettings *settings, Error *error) {
   if (strcmp(settings->fat, "none") == 0)
-    return !settings->files || FAIL(error, "an unformatted card (image.fat=none) cannot hold files");
+    return !settings->files ||
+           FAIL(error, "an unformatted card (image.fat=none) cannot hold files");
   uint64_t bytes = lseek(image, 0, SEEK_END);
   Layout layout = plan(bytes, settings);
   Volume volume;
   bool ok =
       (layout.sectors >= 128 || FAIL(error, "that is too small")) &&
-      (!layout.first_sector || partition(image, layout, strcmp(settings->table, "gpt") == 0, error)) &&
+      (!layout.first_sector ||
+       partition(image, layout, strcmp(settings->table, "gpt") == 0, error)) &&
       make_file_system(image, layout, settings->cluster, error) &&
       (volume_at(image, layout.first_sector, &volume) || FAIL(error, "mkfs.fat made no volume"));
   /* mkfs.fat does not refuse this, but other systems would read the result as FAT16. */
   if (ok && layout.fat_bits == 32 && volume.clusters < FEWEST_FAT32_CLUSTERS)
-    ok = FAIL(error, "it would have %u clusters, and needs %d", volume.clusters, FEWEST_FAT32_CLUSTERS);
+    ok = FAIL(error, "it would have %u clusters, and needs %d", volume.clusters,
+              FEWEST_FAT32_CLUSTERS);
   if (!ok)
     return FAIL(error, "cannot make a FAT%d volume in %s bytes: %s", layout.fat_bits,
                 count_text(bytes).text, error->text);

@@ -34,11 +34,13 @@ static bool check_raw(int image, Error *error) {
   char start[8] = "";
   if (fstat(image, &status) != 0) return FAIL(error, "%s", strerror(errno));
   if (S_ISDIR(status.st_mode)) return FAIL(error, "a folder is not an image; --files takes one");
-  if (!S_ISREG(status.st_mode) && !S_ISBLK(status.st_mode)) return FAIL(error, "not a regular file");
+  if (!S_ISREG(status.st_mode) && !S_ISBLK(status.st_mode))
+    return FAIL(error, "not a regular file");
   if (pread(image, start, sizeof start, 0) < 0) return FAIL(error, "%s", strerror(errno));
   for (size_t i = 0; i < COUNT_OF(wrappers); i++)
     if (memcmp(start, wrappers[i].magic, wrappers[i].length) == 0)
-      return FAIL(error, "the image is %s; unpack it first (%s)", wrappers[i].what, wrappers[i].remedy);
+      return FAIL(error, "the image is %s; unpack it first (%s)", wrappers[i].what,
+                  wrappers[i].remedy);
   off_t size = lseek(image, 0, SEEK_END);
   if (size == 0) return FAIL(error, "the image is empty");
   return size >= SECTOR_BYTES || FAIL(error, "the image is shorter than one 512-byte block");
@@ -46,9 +48,12 @@ static bool check_raw(int image, Error *error) {
 
 int image_open(const char *path, Error *error) {
   int image = open(path, O_RDONLY | O_NONBLOCK);
-  if (image < 0) error_set(error, "%s", strerror(errno));
-  else if (check_raw(image, error)) return image;
-  else close(image);
+  if (image < 0)
+    error_set(error, "%s", strerror(errno));
+  else if (check_raw(image, error))
+    return image;
+  else
+    close(image);
   error_set(error, "%s: %s", path, error->text);
   return -1;
 }
@@ -106,7 +111,9 @@ bool volume_at(int image, uint64_t first_sector, Volume *volume) {
                      .sectors = (uint64_t)total * (sector_bytes / SECTOR_BYTES),
                      .cluster_bytes = cluster_sectors * sector_bytes,
                      .clusters = clusters,
-                     .fat_bits = fat32 ? 32 : clusters < 4085 ? 12 : 16};
+                     .fat_bits = fat32             ? 32
+                                 : clusters < 4085 ? 12
+                                                   : 16};
   return true;
 }
 
@@ -119,7 +126,8 @@ static bool is_exfat(int image, uint64_t first_sector) {
 bool volume_find(int image, Volume *volume, Error *error) {
   if (volume_at(image, 0, volume)) return true;
   Process sfdisk;
-  if (!process_start(&sfdisk, (Command){.argv = ARGV("sfdisk", "--json", image_name(image).text)}, error))
+  if (!process_start(&sfdisk, (Command){.argv = ARGV("sfdisk", "--json", image_name(image).text)},
+                     error))
     return false;
   process_finish(&sfdisk);
   json_t *table = json_loads(sfdisk.out, 0, NULL);
@@ -148,7 +156,8 @@ static bool copy_volume(const Volume *volume, int copy, Error *error) {
     at = MAX(at, data);
     ssize_t count = pread(volume->image, piece, MIN((off_t)sizeof piece, end - at), at);
     if (count == 0) break;
-    if (count < 0 || (memcmp(piece, zeros, count) != 0 && pwrite(copy, piece, count, at - start) != count))
+    if (count < 0 ||
+        (memcmp(piece, zeros, count) != 0 && pwrite(copy, piece, count, at - start) != count))
       return FAIL(error, "cannot copy the volume for fsck.fat: %s", strerror(errno));
     at += count;
   }
@@ -186,7 +195,8 @@ char *volume_check(const Volume *volume, Error *error) {
     if (copy < 0) return NULL;
   }
   ShortText device = image_name(copy < 0 ? volume->image : copy);
-  Command command = {.argv = ARGV("fsck.fat", "-n", device.text), .environment = ARGV("LC_ALL=C.UTF-8")};
+  Command command = {.argv = ARGV("fsck.fat", "-n", device.text),
+                     .environment = ARGV("LC_ALL=C.UTF-8")};
   Process fsck;
   char *findings = NULL;
   if ((copy < 0 || copy_volume(volume, copy, error)) && process_start(&fsck, command, error)) {

@@ -1,4 +1,5 @@
-/* A FAT volume inside an open image, in the form that sfdisk, dosfstools and mtools can be given. */
+/* A FAT volume inside an open image, in the form that sfdisk, dosfstools and mtools can be given.
+ */
 #ifndef SIM_IMAGE_VOLUME_H
 #define SIM_IMAGE_VOLUME_H
 

@@ -1,0 +1,22 @@
+# sdcosim. The engines' fragments add to SIM_OBJECTS, SIM_LIBS and SIM_RUNTIME.
+
+SIM_SOURCES := $(sort $(shell find sim -name '*.c'))
+TIDY += $(SIM_SOURCES)
+
+# Verilator carries GTKWave's FST library as source.
+FST_HOME = $(shell verilator --getenv VERILATOR_ROOT)/include
+FST_OBJECTS := $(patsubst %,$(BUILD)/obj/fst/%.o,fstapi lz4 fastlz)
+$(BUILD)/obj/fst/%.o:
+	$(call announce,CC)
+	$(Q)$(CC) -O1 -w -DFST_CONFIG_INCLUDE='"fst_config.h"' -c -o $@ $(FST_HOME)/gtkwave/$*.c
+$(BUILD)/tidy/sim/waves/fst.c.ok: EXTRA_CPPFLAGS = -isystem $(FST_HOME)
+$(call objects,sim/waves/fst.c) $(call sanitized,sim/waves/fst.c): EXTRA_CPPFLAGS = -isystem $(FST_HOME)
+
+SIM_LINKED_SOURCES := $(SIM_SOURCES) $(SDMODEL_SOURCES) $(wildcard toolchain/isa/*.c)
+SIM_LIBS += -lelf -linih -ljansson -lz -lm
+
+$(SDCOSIM): $(call objects,$(SIM_LINKED_SOURCES)) $(SIM_OBJECTS) $(FST_OBJECTS) | $(SIM_RUNTIME)
+	$(call announce,LINK)
+	$(Q)$(CC) $(LDFLAGS) -o $@ $^ $(SIM_LIBS)
+
+ALL += $(SDCOSIM)

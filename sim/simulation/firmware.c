@@ -1,0 +1,40 @@
+#include "sim/simulation/firmware.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/util/file.h"
+#include "sim/util/memory.h"
+#include "sim/util/process.h"
+#include "sim/util/strings.h"
+
+bool firmware_is_source(const char *path) { return path_has_suffix(path, ".c"); }
+
+bool firmware_compile(const char *source, const char *flags, const char *elf, Error *error) {
+  if (!path_exists(source)) return FAIL(error, "%s: %s", source, strerror(errno));
+  Strings argv = {0};
+  strings_take(&argv, path_installed("bin/patcc"));
+  strings_add(&argv, "-o");
+  strings_take(&argv, path_absolute(elf));
+  strings_take(&argv, path_absolute(source));
+  strings_split(&argv, flags, " \t");
+  char *folder = path_beside(source, ".");
+  bool ok =
+      process_succeeds((Command){.argv = (const char *const *)argv.items, .folder = folder}, error);
+  free(folder);
+  strings_free(&argv);
+  return ok;
+}
+
+Program *firmware_open(const char *path, const char *flags, Error *error) {
+  if (!firmware_is_source(path)) return program_open(path, error);
+  char *folder = folder_make_temporary(error);
+  if (!folder) return NULL;
+  char *elf = format_string("%s/program.elf", folder);
+  Program *program = firmware_compile(path, flags, elf, error) ? program_open(elf, error) : NULL;
+  folder_remove(folder);
+  free(elf);
+  free(folder);
+  return program;
+}

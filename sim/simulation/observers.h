@@ -1,0 +1,33 @@
+/* The optional onlookers of a run: waves, the transaction log, the instruction trace and the
+ * profile. Those that were not asked for cost nothing. */
+#ifndef SIM_SIMULATION_OBSERVERS_H
+#define SIM_SIMULATION_OBSERVERS_H
+
+#include <stdio.h>
+
+#include "sim/board/slot.h"
+#include "sim/waves/waves.h"
+
+typedef struct {
+  const Settings *settings;
+  Waves *waves;
+  FILE *log;
+  bool attached, detailed;
+} Observers;
+
+/* Close them even on failure. */
+bool observers_open(Observers *observers, const Settings *settings, const Program *program,
+                    Error *error);
+bool observers_need_probe(const Observers *observers);
+bool observers_close(Observers *observers, uint64_t cycles, Error *error);
+
+/* Attaches or detaches the costly listeners for a run of the engine up to `until`. `listener` is
+ * what the monitor's caller itself wants to hear; its context must begin with the observers. */
+void observers_attach(Observers *observers, Engine *engine, Board *board, uint64_t until,
+                      SdmMonitorListener listener);
+
+void observers_card_event(Observers *observers, const SdmCard *card, const SdmEvent *event);
+void observers_violation(Observers *observers, const SdmViolation *violation);
+void observers_leds(Observers *observers, uint64_t cycle, uint32_t value);
+
+#endif
