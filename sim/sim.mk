@@ -10,7 +10,8 @@ $(BUILD)/obj/fst/%.o:
 	$(call announce,CC)
 	$(Q)$(CC) -O1 -w -DFST_CONFIG_INCLUDE='"fst_config.h"' -c -o $@ $(FST_HOME)/gtkwave/$*.c
 $(BUILD)/tidy/sim/waves/fst.c.ok: EXTRA_CPPFLAGS = -isystem $(FST_HOME)
-$(call objects,sim/waves/fst.c) $(call sanitized,sim/waves/fst.c): EXTRA_CPPFLAGS = -isystem $(FST_HOME)
+$(call objects,sim/waves/fst.c) $(BUILD)/tidy/sim/waves/fst.c.ok: \
+  EXTRA_CPPFLAGS = -isystem $(FST_HOME)
 
 SIM_LINKED_SOURCES := $(SIM_SOURCES) $(SDMODEL_SOURCES) $(wildcard toolchain/isa/*.c)
 SIM_LIBS += -lelf -linih -ljansson -lz -lm
