@@ -197,6 +197,8 @@ SdmTime sdm_card_drive(SdmCard *card, SdmTime time, unsigned pins);
 /* Lets the card's time run up to and including `time`, and returns data-out, which is pulled high
  * when the card does not drive it. */
 bool sdm_card_sample(SdmCard *card, SdmTime time);
+/* Data-out as of the last call, without letting time run. */
+bool sdm_card_data_out(const SdmCard *card);
 /* The earliest time at which data-out may change, or an event come, with no change of the pins. */
 SdmTime sdm_card_next_change(const SdmCard *card);
 /* A byte in mode 0, with exactly the effects of the equivalent calls above, but much quicker.

@@ -1,0 +1,147 @@
+/* Every key, with its initial value and its help. */
+#include "sdmodel/src/config.h"
+
+#define KEY(name, holder, field, kind, initial, help, ...)                                         \
+  { {name, initial, help}, offsetof(holder, field), .type = VALUE_##kind, __VA_ARGS__ }
+#define CARD(field, ...) KEY("card." #field, SdmConfig, field, __VA_ARGS__)
+#define FAULT(field, ...) KEY("fault.*." #field, FaultConfig, field, __VA_ARGS__)
+
+#define OF(kind) (1u << FAULT_##kind)
+#define SUPPLY_FAULTS (OF(REMOVAL) | OF(BROWN_OUT) | OF(POWER_CUT))
+#define OUTSIDE_FAULTS (SUPPLY_FAULTS | OF(HOST_RESET))
+#define FLIPS (OF(FLIP_COMMAND) | OF(FLIP_RESPONSE) | OF(FLIP_READ) | OF(FLIP_WRITE))
+
+/* clang-format off */
+static const Key keys[] = {
+  CARD(kind, CHOICE, "sdhc", "mmc, sdv1, sdsc, sdhc or sdxc; an sdhc card over 32 GiB is sdxc",
+       .words = "mmc|sdv1|sdsc|sdhc|sdxc"),
+  CARD(capacity, SIZE, "auto", "size when there is no image; auto is a usual one for the kind",
+       .least = SDM_BLOCK_BYTES, .most = INT64_MAX, .words = "auto"),
+  CARD(csd, REGISTER, "auto", "the CSD in hexadecimal, which then fixes the size", .words = "auto"),
+  CARD(cid, REGISTER, "auto", "the CID in hexadecimal", .words = "auto"),
+  CARD(seed, INTEGER, "1", "seeds jitter, stalls and faults"),
+  CARD(start_state, CHOICE, "native", "native, or ready for a card that was started earlier",
+       .words = "native|ready"),
+  CARD(erased_value, CHOICE, "zeros", "what an erased block holds: zeros or ones",
+       .words = "zeros|ones"),
+  CARD(write_protect, CHOICE, "no", "protection in the CSD: no, temporary or permanent",
+       .words = "no|temporary|permanent"),
+  CARD(write_protect_pin, BOOLEAN, "no", "the tab is at lock, which only the host can honour"),
+  CARD(multi_block, BOOLEAN, "yes", "has CMD18 and CMD25"),
+  CARD(high_speed, BOOLEAN, "yes", "CMD6 can double max_clock and fail_clock"),
+
+  CARD(power_up_time, TIME, "0", "commands are not heard for this long after power comes"),
+  CARD(init_time, TIME, "0", "from the first ACMD41 or CMD1 to ready"),
+  CARD(warm_init_time, TIME, "auto", "the same if the card has been ready since power came",
+       .words = "auto"),
+  CARD(init_polls, INTEGER, "1", "the first ACMD41 or CMD1 that can find the card ready",
+       .least = 1, .most = UINT32_MAX),
+  CARD(response_gap, INTEGER, "1", "idle bytes before R1 (N_CR)", .most = 64),
+  CARD(register_gap, INTEGER, "1", "idle bytes before a register's token (N_CX)", .most = 64),
+  CARD(read_gap, INTEGER, "1", "least idle bytes before a read token (N_AC)", .most = 64),
+  CARD(stop_gap, INTEGER, "1", "idle bytes between the stop token and busy (N_BR)", .most = 1),
+  CARD(read_access, TIME, "0", "from a read command to its first token"),
+  CARD(multi_read_access, TIME, "0", "from one block of a CMD18 to the next token"),
+  CARD(stop_read_busy, TIME, "0", "busy after the CMD12 that ends a read"),
+  CARD(write_busy, TIME, "0", "busy after the block of a CMD24"),
+  CARD(multi_write_busy, TIME, "0", "busy after each block of a CMD25"),
+  CARD(stop_write_busy, TIME, "0", "busy at the end of a CMD25"),
+  CARD(erase_busy, TIME, "0", "busy after CMD38"),
+  CARD(erase_block_busy, TIME, "0", "added to that for each block erased"),
+  CARD(jitter, CHANCE, "0", "access and busy times vary evenly by this share either way"),
+  KEY("card.read_stall_every", SdmConfig, read_stalls.every, INTEGER, "0",
+      "mean number of blocks read from one stall to the next; 0 for none", .most = UINT32_MAX),
+  KEY("card.read_stall_min", SdmConfig, read_stalls.shortest, TIME, "0", "shortest read stall"),
+  KEY("card.read_stall_max", SdmConfig, read_stalls.longest, TIME, "0", "longest read stall"),
+  KEY("card.write_stall_every", SdmConfig, write_stalls.every, INTEGER, "0",
+      "mean number of blocks written from one stall to the next; 0 for none", .most = UINT32_MAX),
+  KEY("card.write_stall_min", SdmConfig, write_stalls.shortest, TIME, "0", "shortest write stall"),
+  KEY("card.write_stall_max", SdmConfig, write_stalls.longest, TIME, "0", "longest write stall"),
+  CARD(stalls_in, CHOICE, "all", "which transfers stall: all or multi-block",
+       .words = "all|multi-block"),
+
+  CARD(output_delay, TIME, "0", "from a clock edge to the change of data-out", .most = SDM_US),
+  CARD(init_output_delay, TIME, "auto", "the same until the card is ready", .most = SDM_US,
+       .words = "auto"),
+  CARD(max_clock, FREQUENCY, "auto", "the monitor reports more; auto is 25 MHz, or 20 for mmc",
+       .least = 1, .most = SDM_S, .words = "auto"),
+  CARD(fail_clock, FREQUENCY, "none", "above this the card samples its input a bit late",
+       .least = 1, .most = SDM_S, .words = "none"),
+  CARD(init_fail_clock, FREQUENCY, "none", "the same until the card is ready",
+       .least = 1, .most = SDM_S, .words = "none"),
+  CARD(high_speed_edge, CHOICE, "falling", "which edge moves data-out after CMD6: falling or rising",
+       .words = "falling|rising"),
+  CARD(release_clocks, INTEGER, "1", "clocks after CS rises until data-out is let go", .most = 64),
+  CARD(busy_shows_late, BOOLEAN, "yes", "busy reappears only one clock after CS falls"),
+  CARD(busy_ends_mid_byte, BOOLEAN, "yes", "otherwise busy lasts to the end of its byte"),
+
+  CARD(startup_clocks, INTEGER, "0", "commands are not heard before this many clocks with CS high"),
+  CARD(low_until_cmd0, BOOLEAN, "no", "data-out is low until the first CMD0"),
+  CARD(cmd0_junk, INTEGER, "0", "bytes that look like R1 before the first CMD0's answer",
+       .most = 16),
+  CARD(command_gap, INTEGER, "0", "idle bytes needed after a response (N_RC), or R1 is 0x7f",
+       .most = 64),
+  CARD(write_gap, INTEGER, "0", "idle bytes needed before a write token (N_WR)", .most = 64),
+  CARD(needs_mosi_high, BOOLEAN, "no", "a response is lost unless the host sends 0xff meanwhile"),
+  CARD(refuse_cmd59, CHOICE, "no", "CMD59 is illegal: no, once or always",
+       .words = "no|once|always"),
+  CARD(busy_after_cmd55, INTEGER, "0", "busy bytes after CMD55", .most = 64),
+  CARD(accepts_cmd1, BOOLEAN, "yes", "an SD card also starts with CMD1"),
+  CARD(cmd0_clears_crc, BOOLEAN, "yes", "CMD0 turns CRC checking off again"),
+  CARD(busy_hears_cmd0, BOOLEAN, "no", "CMD0 ends busy, and tears the block being programmed"),
+  CARD(transfer_loses_cmd0, BOOLEAN, "no", "a CMD0 that ends a transfer is not answered"),
+  CARD(deselect_aborts, CHOICE, "nothing", "what raising CS ends: nothing, reads or transfers",
+       .words = "nothing|reads|transfers"),
+  CARD(cmd12_stuff, INTEGER, "data", "the byte after CMD12: a value, or data for more of the block",
+       .most = 0xff, .words = "data"),
+  CARD(cmd12_stuff_bytes, INTEGER, "1", "how many of those come", .least = 1, .most = 2),
+  CARD(flags_overrun, BOOLEAN, "no", "CMD12 shows a parameter error after the last block was read"),
+  CARD(stop_token_after_error, BOOLEAN, "yes", "the stop token, not only CMD12, ends a failed CMD25"),
+  CARD(late_write_errors, BOOLEAN, "no", "a write's range or protection error shows only in CMD13"),
+  CARD(data_response_high, INTEGER, "7", "the top three bits of a data response", .most = 7),
+  CARD(read_crc_when_off, BOOLEAN, "yes", "read data has a valid CRC even with checking off"),
+  CARD(zero_before_register, BOOLEAN, "no", "a 0x00 byte comes between R1 and a register"),
+
+  KEY("monitor.ignore", SdmConfig, ignored_rules, RULES, "none",
+      "rules that are not reported, with commas between"),
+  KEY("monitor.init_clock", SdmConfig, init_clock, FREQUENCY, "400 kHz",
+      "quickest clock allowed until the card is ready", .least = 1, .most = SDM_S),
+  KEY("monitor.init_limit", SdmConfig, init_limit, TIME, "1 s",
+      "how long a host must wait for start-up"),
+  KEY("monitor.read_limit", SdmConfig, read_limit, TIME, "100 ms",
+      "how long a host must wait for a read token"),
+  KEY("monitor.write_limit", SdmConfig, write_limit, TIME, "auto",
+      "how long a host must wait for busy to end; auto is 250 ms, or 500 for sdxc",
+      .words = "auto"),
+
+  FAULT(kind, CHOICE, "", "what goes wrong",
+        .words = "no-answer|late-answer|refuse-command|flip-command|flip-response|read-error|"
+                 "late-data|flip-read|flip-write|refuse-write|lost-write|long-busy|endless-busy|"
+                 "bad-block|removal|brown-out|host-reset|power-cut"),
+  FAULT(on, CHOICE, "", "the occasions that count: command, read, write or time",
+        .words = "command|read|write|time"),
+  FAULT(command, COMMAND, "", "only this command, such as CMD17 or ACMD41"),
+  FAULT(block, RANGE, "", "only this block, or these, such as 100-199"),
+  FAULT(time, TIME, "", "only from this time on"),
+  FAULT(nth, INTEGER, "", "only from this matching occasion on, counting from 1",
+        .least = 1, .most = INT64_MAX),
+  FAULT(chance, CHANCE, "", "only on this share of the occasions"),
+  FAULT(times, COUNT, "", "how often it fires, or always"),
+  FAULT(delay, TIME, "", "time from the trigger to the effect", .fault_kinds = OUTSIDE_FAULTS),
+  FAULT(bytes, INTEGER, "", "bytes from the trigger to the effect, or by which an answer is late",
+        .most = UINT32_MAX, .fault_kinds = OUTSIDE_FAULTS | OF(LATE_ANSWER)),
+  FAULT(duration, TIME, "", "how long the wait or the absence lasts",
+        .fault_kinds = SUPPLY_FAULTS | OF(LATE_ANSWER) | OF(LATE_DATA) | OF(LONG_BUSY)),
+  FAULT(outcome, CHOICE, "", "what becomes of the block in flight: old, new, torn or random",
+        .words = "old|new|torn|random", .fault_kinds = SUPPLY_FAULTS),
+  FAULT(value, INTEGER, "", "the R1, error token or data response that is sent", .most = 0xff,
+        .fault_kinds = OF(REFUSE_COMMAND) | OF(READ_ERROR) | OF(REFUSE_WRITE)),
+  FAULT(byte, INTEGER, "", "the byte that is flipped, or the first old one of a torn block",
+        .most = SDM_BLOCK_BYTES + 1, .fault_kinds = (FLIPS & ~OF(FLIP_RESPONSE)) | SUPPLY_FAULTS),
+  FAULT(bit, INTEGER, "", "the bit that is flipped", .most = 7, .fault_kinds = FLIPS),
+};
+/* clang-format on */
+
+const Key *sdmi_key(size_t index) { return index < COUNT_OF(keys) ? &keys[index] : NULL; }
+
+const SdmKey *sdm_key(size_t index) { return index < COUNT_OF(keys) ? &keys[index].key : NULL; }
