@@ -1,0 +1,68 @@
+// The LLVM passes. They run without a target machine: LLVM's neutral cost model suits Patmos better
+// than that of the front end's stand-in target, and it neither vectorises nor unrolls partially.
+#include <llvm-c/Error.h>
+#include <llvm-c/Transforms/PassBuilder.h>
+
+#include "toolchain/backend/backend.h"
+#include "toolchain/backend/prepare.h"
+
+typedef struct {
+  LLVMModuleRef module;
+  const BackendOptions *options;
+} Job;
+
+static void run_pipeline(const Job *job, const char *pipeline) {
+  LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
+  LLVMPassBuilderOptionsSetLoopVectorization(options, false);
+  LLVMPassBuilderOptionsSetSLPVectorization(options, false);
+  LLVMPassBuilderOptionsSetLoopInterleaving(options, false);
+  LLVMPassBuilderOptionsSetLoopUnrolling(options, !job->options->for_size);
+  LLVMErrorRef error = LLVMRunPasses(job->module, pipeline, NULL, options);
+  LLVMDisposePassBuilderOptions(options);
+  if (!error) return;
+  char *message = LLVMGetErrorMessage(error);
+  const char *copy = format("%s", message);
+  LLVMDisposeErrorMessage(message);
+  fail("LLVM cannot optimise: %s", copy);
+}
+
+static const char *level_name(const BackendOptions *options) {
+  return options->for_size ? "Os" : format("O%d", min_int(options->level, 3));
+}
+
+// Stops LLVM from recognising library functions in this one, and from calling new ones.
+static void forbid_builtins(LLVMValueRef function) {
+  const char *key = "no-builtins";
+  LLVMContextRef context = LLVMGetTypeContext(LLVMTypeOf(function));
+  LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex,
+                          LLVMCreateStringAttribute(context, key, strlen(key), "", 0));
+}
+
+static void optimize_unit(void *argument) {
+  const Job *job = argument;
+  EACH_IR_FUNCTION (function, job->module) {
+    expose_variadic_arguments(function);
+    if (!LLVMIsDeclaration(function) && backend_is_helper(ir_name(function)))
+      forbid_builtins(function);
+  }
+  run_pipeline(job, format("default<%s>", level_name(job->options)));
+  EACH_IR_FUNCTION (function, job->module) call_math_library(function);
+}
+
+static void optimize_program(void *argument) {
+  const Job *job = argument;
+  if (job->options->level == 0) return;
+  EACH_IR_FUNCTION (function, job->module) {
+    if (!LLVMIsDeclaration(function)) forbid_builtins(function);
+  }
+  run_pipeline(job, format("lto<%s>", level_name(job->options)));
+  EACH_IR_FUNCTION (function, job->module) call_math_library(function);
+}
+
+bool backend_optimize_unit(LLVMModuleRef module, const BackendOptions *options, char **error) {
+  return run_guarded(optimize_unit, &(Job){module, options}, error);
+}
+
+bool backend_optimize_program(LLVMModuleRef module, const BackendOptions *options, char **error) {
+  return run_guarded(optimize_program, &(Job){module, options}, error);
+}

@@ -1,0 +1,233 @@
+// List scheduling. Patmos has no interlocks, so this is also what makes the code correct: it keeps
+// the distances after loads and multiplications, fills delay slots, and forms bundles.
+//
+// The unit is a stretch of operations up to a transfer of control. It is filled from its last cycle
+// backwards, once with the delayed form of the transfer and once with the other; the cheaper wins.
+#include "toolchain/backend/passes.h"
+
+enum { INDEPENDENT = -1, UNPLACED = -1, NOBODY = -1, MAX_STRETCH = 300 };
+
+// What a word of code costs in cycles per call, by having to be loaded now and then.
+static const double WORD_COST = 1.5;
+
+typedef struct {
+  int node, distance;
+} Dependence;
+
+typedef struct {
+  Insn *insn;
+  RegSet reads, writes;
+  VECTOR(Dependence) after; // earlier operations that it must follow
+  int followers;
+  int depth; // the earliest cycle it could have, from the start
+  // During one attempt.
+  int waiting, earliest;
+} Node;
+
+typedef struct {
+  int slot[2];
+} Bundle;
+
+typedef VECTOR(Bundle) Bundles; // last first
+
+typedef struct {
+  const Function *fn;
+  VECTOR(Node) nodes;
+  int transfer;
+} Stretch;
+
+static bool is_transfer(const Insn *insn) {
+  return insn->op >= OP_CALL && insn->op != OP_UNREACHABLE;
+}
+
+static int delay_slots(const Insn *insn) {
+  return (insn->op == OP_GOTO || insn->op == OP_COMPUTED) && !insn->is_far ? 2 : 3;
+}
+
+static int latency(const Insn *insn) {
+  return insn->op == OP_LOAD || insn->op == OP_MUL || insn->op == OP_MULU ? 2 : 1;
+}
+
+static bool fits_second_slot(const Insn *insn) {
+  return is_pure(insn) || insn->op == OP_COPY || insn->op == OP_MFS || insn->op == OP_MTS;
+}
+
+static bool is_main_memory(const Insn *insn) { return insn->access.area >= AREA_CACHED; }
+
+// `base_kept` says that no operation between the two changes the first one's base register.
+static bool accesses_conflict(const Insn *a, const Insn *b, bool base_kept) {
+  if ((a->access.area == AREA_STACK) != (b->access.area == AREA_STACK)) return false;
+  // Drivers count on where their stores and cache misses fall between device accesses.
+  if (a->access.is_volatile || b->access.is_volatile) return true;
+  if (a->op == OP_LOAD && b->op == OP_LOAD) return false;
+  if (is_main_memory(a) != is_main_memory(b)) return false;
+  if (a->access.object && b->access.object && a->access.object != b->access.object) return false;
+  if (!base_kept || a->src[0] != b->src[0]) return true;
+  return a->imm < b->imm + b->access.size && b->imm < a->imm + a->access.size;
+}
+
+// An interrupt handler may write just below the stack pointer.
+static bool guards_stack(const Node *a, const Node *b) {
+  return a->writes & REG_BIT(STACK_POINTER) && is_access(b->insn) && is_main_memory(b->insn);
+}
+
+static int distance(const Node *earlier, const Node *later, RegSet changed_since) {
+  const Insn *a = earlier->insn, *b = later->insn;
+  if (earlier->writes & later->reads) return latency(a);
+  if (earlier->writes & later->writes || guards_stack(earlier, later) ||
+      guards_stack(later, earlier))
+    return 1;
+  if (is_access(a) && is_access(b) &&
+      accesses_conflict(a, b, !(changed_since & REG_BIT(a->src[0]))))
+    return 1;
+  // The method cache stalls before the delay slots; a device access must not wait for that.
+  if (is_transfer(b) && a->access.is_volatile && a->access.area != AREA_STACK &&
+      delay_slots(b) == 3)
+    return 1;
+  if (earlier->reads & later->writes) return b->op == OP_CALL;
+  return INDEPENDENT;
+}
+
+static void add_node(Stretch *s, Insn *insn) {
+  Node node = {.insn = insn, .reads = insn_reads(insn), .writes = insn_writes(insn)};
+  RegSet changed_since = 0;
+  for (int i = s->nodes.count - 1; i >= 0; i--) {
+    Node *earlier = &s->nodes.at[i];
+    changed_since |= earlier->writes;
+    int cycles = distance(earlier, &node, changed_since);
+    if (cycles == INDEPENDENT) continue;
+    PUSH(node.after, (Dependence){i, cycles});
+    earlier->followers++;
+    node.depth = max_int(node.depth, earlier->depth + cycles);
+  }
+  if (is_transfer(insn)) s->transfer = s->nodes.count;
+  PUSH(s->nodes, node);
+}
+
+static void place(Stretch *s, int index, int cycle, Bundle *bundle) {
+  Node *node = &s->nodes.at[index];
+  node->waiting = UNPLACED;
+  EACH (dependence, node->after) {
+    Node *earlier = &s->nodes.at[dependence.node];
+    earlier->waiting--;
+    earlier->earliest = max_int(earlier->earliest, cycle + dependence.distance);
+  }
+  if (bundle->slot[0] != NOBODY && fits_second_slot(node->insn)) {
+    bundle->slot[1] = index;
+  } else {
+    bundle->slot[1] = bundle->slot[0];
+    bundle->slot[0] = index;
+  }
+}
+
+static bool can_share(const Insn *a, const Insn *b) {
+  return !is_long(a) && !is_long(b) && (fits_second_slot(a) || fits_second_slot(b));
+}
+
+// Of the operations that may go in this cycle, the one with the longest chain before it.
+static int choose(const Stretch *s, int cycle, const Bundle *bundle) {
+  int best = NOBODY;
+  for (int i = s->nodes.count - 1; i >= 0; i--) {
+    const Node *node = &s->nodes.at[i];
+    if (node->waiting != 0 || node->earliest > cycle || i == s->transfer) continue;
+    if (bundle->slot[0] != NOBODY && !can_share(s->nodes.at[bundle->slot[0]].insn, node->insn))
+      continue;
+    if (best == NOBODY || node->depth > s->nodes.at[best].depth) best = i;
+  }
+  return best;
+}
+
+static Bundles fill(Stretch *s, int slots) {
+  for (int i = 0; i < s->nodes.count; i++) {
+    Node *node = &s->nodes.at[i];
+    node->waiting = node->followers;
+    // What runs after a transfer is unknown. Otherwise keep_last_distances() sees to it.
+    node->earliest = s->transfer == NOBODY ? 0 : latency(node->insn) - 1;
+  }
+  Bundles bundles = {0};
+  for (int cycle = 0, left = s->nodes.count; left > 0; cycle++) {
+    Bundle bundle = {{NOBODY, NOBODY}};
+    for (int slot = 0; slot < 1 + s->fn->options->dual_issue; slot++) {
+      bool is_due = slot == 0 && cycle == slots && s->transfer != NOBODY;
+      int index = is_due ? s->transfer : choose(s, cycle, &bundle);
+      if (index == NOBODY) break;
+      place(s, index, cycle, &bundle);
+      left--;
+    }
+    PUSH(bundles, bundle);
+  }
+  return bundles;
+}
+
+static double cost(const Stretch *s, Bundles bundles, int bubbles) {
+  const Insn *transfer = s->nodes.at[s->transfer].insn;
+  const Block *block = transfer->block;
+  double taken = transfer->guard ? edge_probability(block, transfer->target) : 1;
+  int nops = 0;
+  EACH (bundle, bundles) nops += bundle.slot[0] == NOBODY;
+  return block->frequency * (bundles.count + taken * bubbles) +
+         nops * (s->fn->for_size ? 1e6 : WORD_COST);
+}
+
+// Leaves the stretch in its new order just before `end`, or at the end of the block.
+static void flush(Stretch *s, Block *block, Insn *end) {
+  Bundles bundles = fill(s, 0);
+  if (s->transfer != NOBODY) {
+    Insn *transfer = s->nodes.at[s->transfer].insn;
+    Bundles delayed = fill(s, delay_slots(transfer));
+    transfer->is_delayed = cost(s, delayed, 0) < cost(s, bundles, delay_slots(transfer));
+    if (transfer->is_delayed) bundles = delayed;
+  }
+  if (end)
+    cursor_before(end);
+  else
+    cursor_at_end(block);
+  for (int i = bundles.count - 1; i >= 0; i--) {
+    const int *slot = bundles.at[i].slot;
+    if (slot[0] == NOBODY) build((Insn){.op = OP_NOP});
+    for (int j = 0; j < 2 && slot[j] != NOBODY; j++) {
+      move_to_cursor(s->nodes.at[slot[j]].insn);
+      s->nodes.at[slot[j]].insn->is_paired = j;
+    }
+  }
+  s->nodes.count = 0;
+  s->transfer = NOBODY;
+}
+
+static void schedule_block(Stretch *s, Block *block) {
+  EACH_INSN (insn, block) {
+    if (insn->op == OP_ASM || insn->op == OP_UNREACHABLE) {
+      flush(s, block, insn);
+      continue;
+    }
+    add_node(s, insn);
+    if (is_transfer(insn) || !insn->next || s->nodes.count == MAX_STRETCH)
+      flush(s, block, insn->next);
+  }
+}
+
+// Where a stretch runs straight into the next, its last operation may need a nop.
+static void keep_last_distances(Function *fn) {
+  RegSet pending = 0, arriving = 0;
+  Insn *bundle_end = NULL, *previous_end = NULL;
+  EACH (block, fn->blocks)
+    EACH_INSN (insn, block) {
+      if (!insn->is_paired) {
+        pending = arriving;
+        arriving = latency(insn) > 1 ? insn_writes(insn) : 0;
+        previous_end = bundle_end;
+      }
+      bundle_end = insn;
+      if (previous_end && pending & (insn->op == OP_ASM ? ~(RegSet)0 : insn_reads(insn))) {
+        cursor_after(previous_end);
+        build((Insn){.op = OP_NOP});
+        pending = 0;
+      }
+    }
+}
+
+void schedule(Function *fn) {
+  Stretch s = {.fn = fn, .transfer = NOBODY};
+  EACH (block, fn->blocks) schedule_block(&s, block);
+  keep_last_distances(fn);
+}
