@@ -1,5 +1,5 @@
 // The LLVM passes. They run without a target machine: LLVM's neutral cost model suits Patmos better
-// than that of the front end's stand-in target, and it neither vectorises nor unrolls partially.
+// than that of the front end's stand-in target, and it unrolls only whole loops.
 #include <llvm-c/Error.h>
 #include <llvm-c/Transforms/PassBuilder.h>
 
@@ -13,8 +13,6 @@ typedef struct {
 
 static void run_pipeline(const Job *job, const char *pipeline) {
   LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
-  LLVMPassBuilderOptionsSetLoopVectorization(options, false);
-  LLVMPassBuilderOptionsSetSLPVectorization(options, false);
   LLVMPassBuilderOptionsSetLoopInterleaving(options, false);
   LLVMPassBuilderOptionsSetLoopUnrolling(options, !job->options->for_size);
   LLVMErrorRef error = LLVMRunPasses(job->module, pipeline, NULL, options);
@@ -38,12 +36,22 @@ static void forbid_builtins(LLVMValueRef function) {
                           LLVMCreateStringAttribute(context, key, strlen(key), "", 0));
 }
 
+// The named pipelines turn the vectorisers on whatever the options say; both heed this attribute.
+static void forbid_vectors(LLVMValueRef function) {
+  const char *name = "noimplicitfloat";
+  LLVMContextRef context = LLVMGetTypeContext(LLVMTypeOf(function));
+  unsigned kind = LLVMGetEnumAttributeKindForName(name, strlen(name));
+  LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex,
+                          LLVMCreateEnumAttribute(context, kind, 0));
+}
+
 static void optimize_unit(void *argument) {
   const Job *job = argument;
   EACH_IR_FUNCTION (function, job->module) {
+    if (LLVMIsDeclaration(function)) continue;
     expose_variadic_arguments(function);
-    if (!LLVMIsDeclaration(function) && backend_is_helper(ir_name(function)))
-      forbid_builtins(function);
+    forbid_vectors(function);
+    if (backend_is_helper(ir_name(function))) forbid_builtins(function);
   }
   run_pipeline(job, format("default<%s>", level_name(job->options)));
   EACH_IR_FUNCTION (function, job->module) call_math_library(function);
