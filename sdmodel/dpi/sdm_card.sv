@@ -1,0 +1,70 @@
+// An SD card in SPI mode, for any simulator with DPI. Link libsdmodel.
+// It needs no clock. Faults and broken rules are shown as they happen.
+module sdm_card #(
+  parameter string Profile   = "sandisk-ultra-16g",
+  parameter string Settings  = "",    // "card.write_busy=2ms; fault.f.kind=no-answer"
+  parameter string Image     = "",    // a card of zeros if empty
+  parameter bit    WriteBack = 1'b0,  // replace the image when the simulation ends
+  parameter bit    Log       = 1'b0   // show every transaction
+) (
+  input  logic cs_n_i,
+  input  logic sck_i,
+  input  logic mosi_i,
+  output logic miso_o
+);
+  timeunit 1ps;
+  timeprecision 1ps;
+
+  import "DPI-C" function chandle sdm_dpi_create(string profile, string settings, string image,
+                                                 bit log);
+  import "DPI-C" function void sdm_dpi_destroy(chandle card);
+  import "DPI-C" function string sdm_dpi_error(chandle card);
+  import "DPI-C" function bit sdm_dpi_drive(chandle card, longint unsigned now, int unsigned pins,
+                                            output longint unsigned next_change);
+  import "DPI-C" function string sdm_dpi_messages(chandle card);
+  import "DPI-C" function int sdm_dpi_violations(chandle card);
+  import "DPI-C" function void sdm_dpi_finish(chandle card, longint unsigned now, bit write_back);
+
+  localparam longint unsigned Never = '1;
+
+  chandle card;
+  bit working;
+  longint unsigned next_change, scheduled, alarm;
+
+  // The number of rules that the host has broken so far, for a testbench's verdict.
+  function automatic int violations();
+    return working ? sdm_dpi_violations(card) : 0;
+  endfunction
+
+  function automatic void show_messages();
+    string messages = sdm_dpi_messages(card);
+    if (messages != "") $display("%s", messages);
+  endfunction
+
+  // A behavioural model: its order of evaluation is that of the calls.
+  /* verilator lint_off BLKSEQ */
+  always begin
+    if (card == null) begin
+      card = sdm_dpi_create(Profile, Settings, Image, Log);
+      working = sdm_dpi_error(card) == "";
+      if (!working) $fatal(1, "%s", sdm_dpi_error(card));
+    end
+    miso_o = sdm_dpi_drive(card, $time, {29'b0, mosi_i, sck_i, cs_n_i}, next_change);
+    show_messages();
+    if (next_change != Never && next_change != scheduled) begin
+      scheduled = next_change;
+      alarm <= #(next_change - $time) next_change;
+    end
+    @(cs_n_i or sck_i or mosi_i or alarm);
+  end
+  /* verilator lint_on BLKSEQ */
+
+  final begin
+    if (working) begin
+      sdm_dpi_finish(card, $time, WriteBack);
+      show_messages();
+      if (sdm_dpi_error(card) != "") $error("%s", sdm_dpi_error(card));
+    end
+    sdm_dpi_destroy(card);
+  end
+endmodule
