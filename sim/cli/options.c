@@ -166,6 +166,13 @@ int subcommand_run(const Subcommand *command, int argc, char **argv) {
   return code < 0 ? command->bad_input_code : code;
 }
 
+void arguments_collect(const Arguments *arguments, const char *operand_key, Assignments *list) {
+  assignments_extend(list, &arguments->assignments);
+  char *operands = strings_join(&arguments->operands, " ");
+  if (arguments->operands.count) assignments_add(list, operand_key, operands);
+  free(operands);
+}
+
 bool option_number(const char *flag, const char *value, uint64_t fallback, uint64_t *number,
                    Error *error) {
   SdmError cause;

@@ -52,9 +52,7 @@ static int run_main(const Arguments *arguments, Error *error) {
     return -1;
   }
   Assignments assignments = {0};
-  assignments_extend(&assignments, &arguments->assignments);
-  if (arguments->operands.count)
-    assignments_add(&assignments, "run.program", arguments->operands.items[0]);
+  arguments_collect(arguments, "run.program", &assignments);
   Settings *settings = settings_create(&assignments, error);
   assignments_free(&assignments);
   if (!settings) return -1;

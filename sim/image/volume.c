@@ -183,11 +183,16 @@ static char *findings_of(const Process *fsck, const char *device) {
   return text;
 }
 
-char *volume_check(const Volume *volume, Error *error) {
+bool volume_is_whole(const Volume *volume, Error *error) {
   uint64_t size = lseek(volume->image, 0, SEEK_END) / SECTOR_BYTES;
-  if (size < volume->first_sector + volume->sectors)
-    return format_string("The image is cut short: it has %lu sectors, and its volume needs %lu.",
-                         size, volume->first_sector + volume->sectors);
+  uint64_t needed = volume->first_sector + volume->sectors;
+  return size >= needed ||
+         FAIL(error, "the image is cut short: it has %s sectors, and its volume needs %s",
+              count_text(size).text, count_text(needed).text);
+}
+
+char *volume_check(const Volume *volume, Error *error) {
+  if (!volume_is_whole(volume, error)) return copy_string(error->text);
   /* fsck.fat takes no offset, so a partition is checked in a copy. */
   int copy = -1;
   if (volume->first_sector) {

@@ -30,6 +30,8 @@ ShortText image_name(int image);
 bool volume_at(int image, uint64_t first_sector, Volume *volume);
 /* The volume in sector 0, or else in the first partition that holds one. */
 bool volume_find(int image, Volume *volume, Error *error);
+/* Whether the image is long enough to hold all of it. */
+bool volume_is_whole(const Volume *volume, Error *error);
 /* Runs fsck.fat without changing anything. Returns what it has to say, which is empty for a clean
  * volume, or null if it could not be run. */
 char *volume_check(const Volume *volume, Error *error);

@@ -52,6 +52,16 @@ bool file_close(FILE *file, const char *path, Error *error) {
   return !failed || FAIL(error, "cannot write %s: %s", path, strerror(errno ? errno : EIO));
 }
 
+bool file_can_create(const char *path, Error *error) {
+  if (strcmp(path, "-") == 0) return true;
+  char *folder = path_beside(path, ".");
+  int cause = path_is_folder(path) ? EISDIR
+              : access(path_exists(path) ? path : folder, W_OK) == 0 ? 0
+                                                                     : errno;
+  free(folder);
+  return !cause || FAIL(error, "cannot write %s: %s", path, strerror(cause));
+}
+
 bool path_exists(const char *path) { return access(path, F_OK) == 0; }
 
 bool path_is_folder(const char *path) {

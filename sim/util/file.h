@@ -16,6 +16,9 @@ bool file_write(const char *path, const void *bytes, size_t length, Error *error
 FILE *file_create(const char *path, Error *error);
 bool file_close(FILE *file, const char *path, Error *error);
 
+/* Whether file_create would work, without touching the file. */
+bool file_can_create(const char *path, Error *error);
+
 bool path_exists(const char *path);
 bool path_is_folder(const char *path);
 /* Whether both exist and are one file. */
