@@ -6,7 +6,7 @@ PATMOS_AR := llvm-ar-$(LLVM)
 LLVM_CPPFLAGS := -isystem $(shell $(LLVM_CONFIG) --includedir) -DPATCC_CLANG='"clang-$(LLVM)"'
 
 PATCC_SOURCES := $(wildcard toolchain/*/*.c)
-ALL += $(if $(wildcard toolchain/backend/*.c),$(PATCC))
+ALL += $(PATCC)
 TIDY += $(PATCC_SOURCES)
 
 $(foreach kind,obj san tidy,$(eval $(BUILD)/$(kind)/toolchain/%: EXTRA_CPPFLAGS = $$(LLVM_CPPFLAGS)))

@@ -9,7 +9,7 @@ NEWLIB := $(RUNTIME_BUILD)/newlib-source
 
 PATMOS_HEADERS := $(RUNTIME_BUILD)/headers.ok
 PATMOS_RUNTIME := $(PATCC) $(addprefix $(PATMOS_SYSROOT)/lib/,crt0.o libc.a libm.a libpatcc.a)
-ALL += $(if $(wildcard toolchain/backend/*.c),$(PATMOS_RUNTIME))
+ALL += $(PATMOS_RUNTIME)
 
 $(NEWLIB)/unpacked: $(NEWLIB_TARBALL)
 	$(call announce,UNPACK)

@@ -3,14 +3,13 @@
  * and explicit alignments as they are. */
 #include "toolchain/driver/rewrite.h"
 
-#define ALIGNED_TO_4(type, name) "typedef " type " " name " __attribute__((aligned(4)));"
-
-const char rewrite_type_definitions[] = ALIGNED_TO_4("long long", "__long_long") /**/
-    ALIGNED_TO_4("unsigned long long", "__unsigned_long_long")                   /**/
-    ALIGNED_TO_4("double", "__double")                                           /**/
-    ALIGNED_TO_4("long double", "__long_double")                                 /**/
-    ALIGNED_TO_4("_Complex double", "__complex_double")                          /**/
-    ALIGNED_TO_4("_Complex long double", "__complex_long_double");
+const char rewrite_type_definitions[] =
+    "typedef long long __long_long __attribute__((aligned(4)));"
+    "typedef unsigned long long __unsigned_long_long __attribute__((aligned(4)));"
+    "typedef double __double __attribute__((aligned(4)));"
+    "typedef long double __long_double __attribute__((aligned(4)));"
+    "typedef _Complex double __complex_double __attribute__((aligned(4)));"
+    "typedef _Complex long double __complex_long_double __attribute__((aligned(4)));";
 
 static const char type_words[] =
     "long int double unsigned signed __signed __signed__ _Complex __complex__ char short float";
