@@ -27,6 +27,7 @@ static const Access HANG = {.stall = NEVER};
 static const Access ILLEGAL = {.outcome = ACCESS_ILLEGAL};
 
 void devices_hold_reset(Devices *devices, uint64_t cycle) {
+  exceptions_advance(&devices->exceptions, cycle);
   if (devices->controller->reset) devices->controller->reset(devices->controller, cycle);
   unsigned place = devices->led_changes[0].due == cycle;
   devices->led_changes[1].due = NEVER;

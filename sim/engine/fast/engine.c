@@ -93,6 +93,7 @@ static EngineStatus fast_run(Engine *engine, uint64_t until, Error *error) {
     memory_move_until(&chip->memory, until);
     devices_finish(&chip->devices, until - 1);
     engine->cycle = until;
+    engine->location.return_base = chip->reg[REG_SRB];
   }
   return engine->cycle >= chip->halt_at ? ENGINE_HALTED : ENGINE_RUNNING;
 }

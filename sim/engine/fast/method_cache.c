@@ -4,7 +4,6 @@
 
 #include "sim/engine/fast/memory.h"
 
-#define CACHED_CODE_BASE 0x20000u
 #define ALL_RECORDS (METHOD_CACHE_RECORDS + UNCACHED_RECORDS)
 
 static const uint32_t boot_rom = 0x04800000; /* brnd 0 */
@@ -13,7 +12,7 @@ void method_cache_reset(MethodCache *cache, const Board *board) {
   memset(cache->records, 0, sizeof cache->records);
   for (unsigned i = 0; i < METHOD_CACHE_HINTS; i++) cache->hints[i] = cache->records;
   cache->loaded = cache->evicted = 0;
-  cache->used_words = cache->next_position = 0;
+  cache->used_words = cache->next_position = cache->ispm_stores_due = 0;
   memcpy(cache->ispm, board->ispm, sizeof cache->ispm);
 }
 
@@ -58,9 +57,10 @@ Code *method_cache_load(MethodCache *cache, const Board *board, const Code *runn
   *stall = 0;
   if (base < CACHED_CODE_BASE) return describe_uncached(cache, running, base);
 
-  uint32_t length = board->sram[sram_index(base - 4)] >> 2 & 0xFFF;
+  /* The size has eleven bits, and 0 stands for the whole cache. */
+  uint32_t length = (board->sram[sram_index(base - 4)] / 4 - 1) % METHOD_CACHE_WORDS + 1;
   uint32_t lead = (base - 4) % BURST_BYTES / 4;
-  if (length == 0 || length > METHOD_CACHE_WORDS || (length == METHOD_CACHE_WORDS && lead != 3)) {
+  if (length == METHOD_CACHE_WORDS && lead != 3) {
     *stall = NEVER;
     return describe_uncached(cache, running, 0);
   }
@@ -87,10 +87,20 @@ void method_cache_invalidate(MethodCache *cache, uint64_t cycle) {
     code->miss_from = earlier(code->miss_from, cycle);
 }
 
-void method_cache_write_ispm(MethodCache *cache, uint32_t address, uint32_t word) {
-  cache->ispm[address / 4 % ISPM_WORDS] = word;
-  for (unsigned i = METHOD_CACHE_RECORDS; i < ALL_RECORDS; i++)
-    cache->records[i].translation = NULL;
+void method_cache_store_ispm(MethodCache *cache, uint32_t address, uint32_t word) {
+  cache->ispm_stores[ISPM_STORE_SLOTS - 1].index = address / 4 % ISPM_WORDS;
+  cache->ispm_stores[ISPM_STORE_SLOTS - 1].word = word;
+  cache->ispm_stores_due |= 1u << (ISPM_STORE_SLOTS - 1);
+}
+
+void method_cache_age_ispm_stores(MethodCache *cache) {
+  if (cache->ispm_stores_due & 1) {
+    cache->ispm[cache->ispm_stores[0].index] = cache->ispm_stores[0].word;
+    for (unsigned i = METHOD_CACHE_RECORDS; i < ALL_RECORDS; i++)
+      cache->records[i].translation = NULL;
+  }
+  for (unsigned i = 1; i < ISPM_STORE_SLOTS; i++) cache->ispm_stores[i - 1] = cache->ispm_stores[i];
+  cache->ispm_stores_due >>= 1;
 }
 
 void method_cache_forget_translations(MethodCache *cache) {

@@ -5,6 +5,7 @@
 #include "sim/board/board.h"
 #include "sim/engine/fast/common.h"
 
+#define CACHED_CODE_BASE 0x20000u
 #define METHOD_CACHE_WORDS 2048u
 #define METHOD_CACHE_BLOCKS 16u
 #define ISPM_WORDS (BOARD_ISPM_BYTES / 4)
@@ -13,6 +14,7 @@
 #define METHOD_CACHE_RECORDS (2 * METHOD_CACHE_BLOCKS)
 #define UNCACHED_RECORDS 16u
 #define METHOD_CACHE_HINTS 512u
+#define ISPM_STORE_SLOTS 4u
 
 struct Translation;
 
@@ -34,6 +36,11 @@ typedef struct {
   unsigned next_uncached;
   uint32_t ring[METHOD_CACHE_WORDS];
   uint32_t ispm[ISPM_WORDS];
+  /* Stores to the scratchpad that the bundles already fetched must not see, by slots to go. */
+  struct {
+    uint32_t index, word;
+  } ispm_stores[ISPM_STORE_SLOTS];
+  unsigned ispm_stores_due; /* bit i: ispm_stores[i] is in use */
 } MethodCache;
 
 static inline uint32_t code_word(const Code *code, uint32_t offset) {
@@ -63,7 +70,10 @@ Code *method_cache_load(MethodCache *cache, const Board *board, const Code *runn
 /* Lookups miss from `cycle` on. */
 void method_cache_invalidate(MethodCache *cache, uint64_t cycle);
 
-void method_cache_write_ispm(MethodCache *cache, uint32_t address, uint32_t word);
+void method_cache_store_ispm(MethodCache *cache, uint32_t address, uint32_t word);
+/* To be called after each slot while ispm_stores_due is not 0. */
+void method_cache_age_ispm_stores(MethodCache *cache);
+
 void method_cache_forget_translations(MethodCache *cache);
 
 #endif

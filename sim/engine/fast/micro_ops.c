@@ -372,7 +372,7 @@ static bool is_calm(const Chip *chip) {
   return !chip->flow.slots && !chip->late_count && !chip->return_offset_late &&
          !chip->decode.interrupt && !chip->decode.local_mode &&
          !chip->devices.exceptions.local_mode && chip->now >= chip->calm_from &&
-         chip->offset < chip->code->length;
+         !chip->method_cache.ispm_stores_due && chip->offset < chip->code->length;
 }
 
 void quick_run(Chip *chip, uint64_t until) {

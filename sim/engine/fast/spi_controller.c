@@ -45,9 +45,8 @@ static void report(Spi *spi, uint64_t cycle) {
   spi->report_due = NEVER;
 }
 
-static void report_access(Spi *spi, uint64_t cycle, int command, unsigned offset) {
+static void report_access(Spi *spi, uint64_t cycle, int command) {
   spi->bus.bus_command = command;
-  spi->bus.bus_offset = offset;
   report(spi, cycle);
   spi->bus.bus_command = BUS_IDLE;
   spi->report_due = cycle + 1;
@@ -115,15 +114,16 @@ static void spi_finish(Controller *controller, uint64_t cycle) {
 static uint32_t spi_read(Controller *controller, uint64_t cycle, unsigned offset) {
   Spi *spi = (Spi *)controller;
   unsigned name = offset / 4 % 16;
-  if (name == BUSY && spi->untouched) return spi->echo = cycle < untouched_end(spi);
-  catch_up(spi, cycle);
-  if (name == DATA) spi->echo = spi->received;
-  if (name == BUSY) spi->echo = spi->busy;
-  if (spi->probe.controller) {
-    report_access(spi, cycle, BUS_READ, offset);
-    spi->bus.bus_read_data = spi->echo;
+  if (name == BUSY && spi->untouched) {
+    spi->echo = cycle < untouched_end(spi);
+  } else {
+    catch_up(spi, cycle);
+    if (name == DATA) spi->echo = spi->received;
+    if (name == BUSY) spi->echo = spi->busy;
   }
-  return spi->echo;
+  spi->bus.bus_offset = offset & ~3u;
+  if (spi->probe.controller) report_access(spi, cycle, BUS_READ);
+  return spi->bus.bus_read_data = spi->echo;
 }
 
 /* A write to the data register meets a clock edge, or not, in the middle of a byte. */
@@ -148,10 +148,9 @@ static void spi_write(Controller *controller, uint64_t cycle, unsigned offset, u
   Spi *spi = (Spi *)controller;
   unsigned name = offset / 4 % 16;
   catch_up(spi, cycle);
-  if (spi->probe.controller) {
-    spi->bus.bus_write_data = word;
-    report_access(spi, cycle, BUS_WRITE, offset);
-  }
+  spi->bus.bus_offset = offset & ~3u;
+  spi->bus.bus_write_data = word;
+  if (spi->probe.controller) report_access(spi, cycle, BUS_WRITE);
   if (name != DATA) {
     if (spi->busy && spi->edge == cycle) toggle_clock(spi);
     if (name == CHIP_SELECT) spi->deselected = word != 0;

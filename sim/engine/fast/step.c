@@ -219,7 +219,7 @@ static void store_local(Chip *chip, Slot *slot, uint32_t address, Lanes lanes) {
   else if (!(address & BOARD_ISPM_BASE))
     lane_write(scratchpad_cell(&chip->memory, address), lanes);
   else if (address < 2 * BOARD_ISPM_BASE)
-    method_cache_write_ispm(&chip->method_cache, address, lanes.word);
+    method_cache_store_ispm(&chip->method_cache, address, lanes.word);
 }
 
 static void execute_store(Chip *chip, Slot *slot, const IsaOp *op) {
@@ -334,7 +334,9 @@ static void execute_bundle(Chip *chip, Slot *slot, uint32_t word, uint32_t next)
     execute_pair(chip, slot, first, second);
   else if (chip_predicate(chip, first->guard))
     execute(chip, slot, first, 0);
-  if (first->format == ISA_ILLEGAL || (bundle->operations == 2 && second->format == ISA_ILLEGAL))
+  bool illegal =
+      first->format == ISA_ILLEGAL || (bundle->operations == 2 && second->format == ISA_ILLEGAL);
+  if (illegal && chip->flow.slots != ACCESS_FAULT_SLOTS)
     raise_fault(chip, EXCEPTION_OPERATION, OPERATION_FAULT_SLOTS, slot->offset);
 }
 
@@ -396,6 +398,7 @@ void step_issue(Chip *chip) {
     execute_bundle(chip, &slot, fetch(chip, chip->offset), fetch(chip, chip->offset + 1));
 
   write_registers(chip, &slot);
+  if (chip->method_cache.ispm_stores_due) method_cache_age_ispm_stores(&chip->method_cache);
   if (return_offset_due) chip->reg[REG_SRO] = return_offset;
   if (slot.halts && chip->halt_at == NEVER) {
     chip->halt_at = chip->now + 2;
@@ -427,9 +430,11 @@ void step_start(Chip *chip, uint64_t cycle) {
   chip->late_count = 0;
   chip->return_offset_late = chip->asleep = chip->retiring = false;
   chip->halt_at = NEVER;
-  uint64_t cycles = transfer(chip, cycle, FLOW_BUBBLES, chip->devices.board->entry, 0);
+  uint32_t entry = chip->devices.board->entry;
+  uint64_t cycles = transfer(chip, cycle, FLOW_BUBBLES, entry, 0);
   chip->code = chip->flow.code;
   chip->shield = TRANSFER_SLOTS;
-  chip->in_entry_block = true;
+  chip->in_entry_block = entry >= CACHED_CODE_BASE;
+  chip->engine.location = (Location){entry & ~3u, chip->reg[REG_SRB]};
   chip->now = earlier(cycle + cycles, NEVER);
 }
