@@ -1,3 +1,24 @@
+# The instruction table, the engines against each other, and what observes them.
+
 ISA_SOURCES := $(wildcard toolchain/isa/*.c)
-TIDY += $(ISA_SOURCES)
+GENERATOR_SOURCES := $(wildcard tests/engines/generator/*.c) $(ISA_SOURCES)
+TRIAL_SOURCES := tests/engines/rig.c tests/engines/trial.c $(GENERATOR_SOURCES) $(SDMODEL_SOURCES) \
+  $(wildcard sim/engine/fast/*.c sim/engine/rtl/*.c) sim/engine/lockstep.c \
+  sim/board/socket.c sim/board/program.c sim/observe/insn_trace.c
+RANDOM_PROGRAM := $(BUILD)/tests/random-program
+SOAK := $(BUILD)/tests/soak
+SOAK_CYCLES ?= 1e9
+SOAK_SEED ?= 1000
+TIDY += $(ISA_SOURCES) tests/engines/random_program.c tests/engines/soak.c
+
 $(eval $(call cmocka_test,isa,tests/engines/isa_test.c $(ISA_SOURCES)))
+
+$(RANDOM_PROGRAM): $(call objects,tests/engines/random_program.c $(GENERATOR_SOURCES))
+$(SOAK): $(call objects,tests/engines/soak.c $(TRIAL_SOURCES)) | $(SIM_RUNTIME)
+$(RANDOM_PROGRAM) $(SOAK): $(call objects,$(wildcard sim/util/*.c))
+	$(call announce,LINK)
+	$(Q)$(CC) $(LDFLAGS) -o $@ $^ -lelf -ljansson -lm
+
+.PHONY: soak
+soak: $(SOAK) ## compare the engines on random programs, for SOAK_CYCLES=1e9 from SOAK_SEED=1000
+	$(SOAK) $(SOAK_CYCLES) $(SOAK_SEED)
