@@ -13,3 +13,33 @@ LINTS += $(CONTROLLER_NAMES:%=lint-rtl-%)
 $(CONTROLLER_NAMES:%=lint-rtl-%): lint-rtl-%:
 	$(Q)verilator --lint-only -Wall --top-module soc_top \
 	  -DSD_CONTROLLER=$(call controller_module,$*) $(RTL_SOURCES)
+
+# A user's controller is named after its file. The shell works that out, into $name, because the
+# path may hold spaces.
+export CONTROLLER
+NAME_CONTROLLER = name=$$(basename "$${CONTROLLER:?give CONTROLLER=FILE.sv}"); name=$${name%.*}; \
+  case " $(CONTROLLER_NAMES) " in *" $$name "*) \
+    echo "CONTROLLER=$$CONTROLLER: '$$name' is a built-in controller; rename the file" >&2; exit 1;; \
+  esac
+
+AREA := $(SHARE)/area
+CONTROLLER_AREAS := $(CONTROLLER_NAMES:%=$(AREA)/%.json)
+SOC_AREAS := $(CONTROLLER_NAMES:%=$(BUILD)/synth/soc-%.json)
+
+$(CONTROLLER_AREAS): $(AREA)/%.json: $(RTL_PACKAGES) $(filter-out %_pkg.sv,$(wildcard rtl/sd/*.sv)) \
+                                     rtl/synth.sh
+	$(call announce,SYNTH)
+	$(Q)rtl/synth.sh $(call controller_module,$*) $@ $(BUILD)/synth/$*.log $(filter %.sv,$^)
+
+$(SOC_AREAS): $(BUILD)/synth/soc-%.json: $(RTL_SOURCES) rtl/synth.sh
+	$(call announce,SYNTH)
+	$(Q)rtl/synth.sh soc_top $@ $(@:.json=.log) -DSD_CONTROLLER=$(call controller_module,$*) \
+	  $(RTL_SOURCES)
+
+.PHONY: synth
+synth: $(CONTROLLER_AREAS) $(SOC_AREAS) ## estimate the area of each controller and of the whole chip
+ifdef CONTROLLER
+	$(Q)$(NAME_CONTROLLER) && rtl/synth.sh '' "$(AREA)/$$name.json" "$(BUILD)/synth/$$name.log" \
+	  rtl/patmos/ocp_pkg.sv "$$CONTROLLER"
+endif
+	$(Q)rtl/synth.sh --table $(AREA)/*.json $(SOC_AREAS)

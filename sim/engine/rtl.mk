@@ -2,6 +2,7 @@
 
 MODELS := $(LIB)/models
 BUILD_MODEL := sim/engine/rtl/build-model.sh
+BUILD_CONTROLLER := sim/engine/rtl/build-controller.sh
 MODEL_RUNTIME := $(BUILD)/verilated/runtime.o
 MODEL_SOURCES := $(RTL_SOURCES) $(BUILD_MODEL) $(wildcard sim/engine/rtl/*.sv) \
                  $(addprefix sim/engine/rtl/,bench.vlt model.cpp model.h runtime.cpp runtime.h)
@@ -20,3 +21,40 @@ $(BUILT_IN_MODELS): $(MODELS)/%.so: $(MODEL_SOURCES) $(MODEL_RUNTIME)
 	$(call announce,VERILATE)
 	$(Q)$(BUILD_MODEL) $(*F) $@ $(MODEL_RUNTIME) $(BUILD)/verilated/$* \
 	  $(call controller_module,$(*D)) -DBUILT_IN_CONTROLLER -Wall
+
+# What an installed copy needs to build a user's controller.
+HARDWARE_KIT := $(SHARE)/Makefile $(addprefix $(SHARE)/hardware/,$(MODEL_SOURCES) $(BUILD_CONTROLLER))
+ALL += $(HARDWARE_KIT)
+
+$(SHARE)/Makefile: sim/engine/rtl/installed.mk
+	$(Q)mkdir -p $(@D) && cp $< $@
+
+$(SHARE)/hardware/%: %
+	$(Q)mkdir -p $(@D) && cp $< $@
+
+# Always rebuilt, since make cannot know which other files a user's controller reads.
+ifdef CONTROLLER
+ALL += controller
+endif
+.PHONY: controller
+controller: $(MODEL_RUNTIME) ## with CONTROLLER=FILE.sv, build the bench round your SD controller
+	$(Q)$(NAME_CONTROLLER) && $(BUILD_CONTROLLER) "$$CONTROLLER" "$(MODELS)/$$name" $< && \
+	  echo "Built. Select it with --controller '$$name'"
+
+SYSTEMC_PLATFORM := $(LIB)/systemc.so
+SIM_RUNTIME += $(SYSTEMC_PLATFORM)
+ALL += $(SYSTEMC_PLATFORM)
+
+$(SYSTEMC_PLATFORM): sim/engine/systemc/platform.cpp
+	$(call announce,CXX)
+	$(Q)mkdir -p $(BUILD)/obj/$(<D) && $(CXX) -std=c++17 $(WARNINGS) $(HOST_CPPFLAGS) -O2 -fPIC \
+	  -shared -MMD -MP -MF $(BUILD)/obj/$(<:.cpp=.d) -o $@ $< -lsystemc
+
+# The glue is tidied against the headers that Verilator made for a probed model.
+VERILATOR_INCLUDE = $(shell verilator --getenv VERILATOR_ROOT)/include
+VERILATOR_TIDY_FLAGS = -std=c++17 -I. -isystem $(VERILATOR_INCLUDE) \
+                       -isystem $(VERILATOR_INCLUDE)/vltstd
+TIDY += sim/engine/rtl/model.cpp sim/engine/systemc/platform.cpp
+$(BUILD)/tidy/sim/engine/rtl/model.cpp.ok: $(MODELS)/spi/probed.so
+$(BUILD)/tidy/sim/engine/rtl/model.cpp.ok: TIDY_FLAGS = $(VERILATOR_TIDY_FLAGS) -DVM_TRACE=1 \
+                                                        -isystem $(BUILD)/verilated/spi/probed

@@ -94,6 +94,8 @@ module bench_top (
   end
 
 `ifdef PROBED
+  bind_assertions u_bind_assertions ();
+
   bench_bundle_probe u_bundle_probe (
     .clk_i,
     .rst_ni (rst_n),

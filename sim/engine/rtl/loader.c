@@ -9,9 +9,6 @@
 #include "sim/util/memory.h"
 #include "sim/util/strings.h"
 
-#define QUOTED(text) #text
-#define NAME_OF(macro) QUOTED(macro)
-
 const void *loader_open(const char *path, const char *symbol, Error *error) {
   void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
   if (!library) {
@@ -52,7 +49,7 @@ const ModelApi *loader_open_model(const char *controller, bool probed, Error *er
                    : path_installed("lib/sdcosim/models/%s/%s", controller, file);
   const ModelApi *api = NULL;
   if (path_exists(path))
-    api = loader_open(path, NAME_OF(MODEL_SYMBOL), error);
+    api = loader_open(path, LOADER_NAME_OF(MODEL_SYMBOL), error);
   else
     explain_missing(controller, error);
   free(path);

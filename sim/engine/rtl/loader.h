@@ -6,6 +6,9 @@
 #include "sim/engine/rtl/model.h"
 #include "sim/util/error.h"
 
+#define LOADER_QUOTED(text) #text
+#define LOADER_NAME_OF(macro) LOADER_QUOTED(macro)
+
 /* The address of `symbol` in the shared object at `path`, or null. */
 const void *loader_open(const char *path, const char *symbol, Error *error);
 
