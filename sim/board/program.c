@@ -1,5 +1,6 @@
 #include "sim/board/program.h"
 
+#include <endian.h>
 #include <libelf.h>
 #include <stdlib.h>
 #include <string.h>
@@ -146,8 +147,8 @@ void program_close(Program *program) {
 }
 
 static void copy_words(uint32_t *words, const uint8_t *bytes, size_t length) {
-  for (const uint8_t *at = bytes; at < bytes + length; at += 4)
-    *words++ = (uint32_t)at[0] << 24 | at[1] << 16 | at[2] << 8 | at[3];
+  memcpy(words, bytes, length);
+  for (size_t i = 0; i < length / 4; i++) words[i] = be32toh(words[i]);
 }
 
 void program_install(const Program *program, Board *board) {

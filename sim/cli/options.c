@@ -5,7 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sdmodel.h"
 #include "sim/config/keys.h"
 #include "sim/util/memory.h"
 #include "sim/util/text.h"
@@ -171,12 +170,4 @@ void arguments_collect(const Arguments *arguments, const char *operand_key, Assi
   char *operands = strings_join(&arguments->operands, " ");
   if (arguments->operands.count) assignments_add(list, operand_key, operands);
   free(operands);
-}
-
-bool option_number(const char *flag, const char *value, uint64_t fallback, uint64_t *number,
-                   Error *error) {
-  SdmError cause;
-  *number = fallback;
-  return !value || sdm_parse_integer(value, number, &cause) ||
-         FAIL(error, "%s: %s", flag, cause.text);
 }

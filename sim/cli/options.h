@@ -45,8 +45,4 @@ int subcommand_run(const Subcommand *command, int argc, char **argv);
 /* Adds the assignments, then the operands, if there are any, as the value of `operand_key`. */
 void arguments_collect(const Arguments *arguments, const char *operand_key, Assignments *list);
 
-/* The value of a numeric option, or `fallback` if it was not given. */
-bool option_number(const char *flag, const char *value, uint64_t fallback, uint64_t *number,
-                   Error *error);
-
 #endif

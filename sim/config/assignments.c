@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/util/file.h"
 #include "sim/util/memory.h"
 #include "sim/util/strings.h"
 #include "sim/util/text.h"
@@ -45,6 +46,12 @@ bool assignments_add_pair(Assignments *list, const char *pair, Error *error) {
   return true;
 }
 
+const Assignment *assignments_find(const Assignments *list, const char *key) {
+  for (size_t i = list->count; i--;)
+    if (strcmp(list->items[i].key, key) == 0) return &list->items[i];
+  return NULL;
+}
+
 void assignments_free(Assignments *list) {
   for (size_t i = 0; i < list->count; i++) {
     free(list->items[i].key);
@@ -53,6 +60,15 @@ void assignments_free(Assignments *list) {
   }
   free(list->items);
   *list = (Assignments){0};
+}
+
+char *assignment_path(const Assignment *assignment, const char *path) {
+  char *written = copy_string(path);
+  if (!assignment->file || !*path) return written;
+  for (char *c = written; (c = strchr(c, '\\'));) *c = '/';
+  char *resolved = path_beside(assignment->file, written);
+  free(written);
+  return resolved;
 }
 
 bool assignment_blame(const Assignment *assignment, Error *error) {

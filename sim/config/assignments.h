@@ -30,8 +30,13 @@ void assignments_extend(Assignments *list, const Assignments *more);
 /* "KEY=VALUE", as given to --set. */
 bool assignments_add_pair(Assignments *list, const char *pair, Error *error);
 bool assignments_read_ini(Assignments *list, const char *path, Error *error);
+/* The last for that key, or null. */
+const Assignment *assignments_find(const Assignments *list, const char *key);
 void assignments_free(Assignments *list);
 
+/* `path`, as written where the assignment stands, made relative to the working folder. To be freed.
+ */
+char *assignment_path(const Assignment *assignment, const char *path);
 /* Puts the assignment's file and line, if it has them, before the error's text. Returns false. */
 bool assignment_blame(const Assignment *assignment, Error *error);
 

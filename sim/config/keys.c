@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "sim/config/settings.h"
-#include "sim/util/file.h"
 #include "sim/util/memory.h"
 
 #define FIELD(member) offsetof(Settings, member)
@@ -116,15 +115,10 @@ const Key *key_named(const char *name) {
 
 char *key_resolve_value(const Assignment *assignment) {
   const Key *key = key_named(assignment->key);
-  char *value = copy_string(assignment->value);
-  if (!key || !assignment->file || !*value) return value;
-  if (key->type != KEY_PATH && !(key->type == KEY_NAME_OR_PATH && strpbrk(value, "./\\")))
-    return value;
-  for (char *c = value; *c; c++)
-    if (*c == '\\') *c = '/';
-  char *path = path_beside(assignment->file, value);
-  free(value);
-  return path;
+  const char *value = assignment->value;
+  bool is_path =
+      key && (key->type == KEY_PATH || (key->type == KEY_NAME_OR_PATH && strpbrk(value, "./\\")));
+  return is_path ? assignment_path(assignment, value) : copy_string(value);
 }
 
 /* A fault's keys are offered with the user's own label, taken from `wanted`. */

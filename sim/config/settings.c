@@ -98,7 +98,7 @@ static bool load_profile(Settings *settings, const Assignment *choice, Error *er
   if (strcasecmp(name, "none") == 0) return true;
   if (load_built_in_profile(settings->card, name, error)) return true;
   if (path_exists(name)) return load_profile_file(settings->card, name, error);
-  return choice && assignment_blame(choice, error);
+  return assignment_blame(choice, error);
 }
 
 static bool check_image(const Settings *settings, Error *error) {
@@ -137,15 +137,13 @@ static bool check_outputs(const Settings *settings, Error *error) {
 }
 
 static bool apply(Settings *settings, const Assignments *assignments, Error *error) {
-  const Assignment *profile_choice = NULL;
   for (size_t i = 0; i < assignments->count; i++) {
     const Assignment *assignment = &assignments->items[i];
     const Key *key = key_named(assignment->key);
     if (!key || key->offset == KEY_NO_FIELD) continue;
     if (!set_own_key(settings, key, assignment, error)) return assignment_blame(assignment, error);
-    if (key->offset == offsetof(Settings, card_profile)) profile_choice = assignment;
   }
-  if (!load_profile(settings, profile_choice, error)) return false;
+  if (!load_profile(settings, assignments_find(assignments, "card.profile"), error)) return false;
   for (size_t i = 0; i < assignments->count; i++) {
     const Assignment *assignment = &assignments->items[i];
     const Key *key = key_named(assignment->key);

@@ -227,8 +227,7 @@ char *volume_read_file(const Volume *volume, const char *path, size_t *length, E
   return NULL;
 }
 
-/* Adds the listed paths that stand for `wanted`: itself, or for the root, all that is in it. */
-static void select_paths(const Strings *listed, const char *wanted, Strings *selected) {
+void volume_select_paths(const Strings *listed, const char *wanted, Strings *selected) {
   Strings parts = {0};
   strings_split(&parts, wanted, "/");
   char *plain = strings_join(&parts, "/");
@@ -245,7 +244,7 @@ static void select_paths(const Strings *listed, const char *wanted, Strings *sel
 bool volume_extract(const Volume *volume, const char *path, const char *folder, Error *error) {
   Strings listed = {0}, selected = {0};
   bool ok = volume_list(volume, &listed, error);
-  select_paths(&listed, path, &selected);
+  volume_select_paths(&listed, path, &selected);
   if (ok && !selected.count && path[strspn(path, "/")])
     ok = FAIL(error, "%s is not on the volume", path);
   for (size_t i = 0; ok && i < selected.count; i++) {

@@ -12,6 +12,8 @@ bool folder_measure(const char *folder, uint64_t cluster_bytes, uint64_t *bytes,
 
 /* Adds every path, such as "/logs/" and "/logs/a.txt". */
 bool volume_list(const Volume *volume, Strings *paths, Error *error);
+/* Adds the listed paths that stand for `wanted`: itself, or for the root, all that is in it. */
+void volume_select_paths(const Strings *listed, const char *wanted, Strings *selected);
 /* Sizes and dates too, for a person to read. To be freed; null on failure. */
 char *volume_describe_files(const Volume *volume, Error *error);
 /* A file's bytes and a zero after them. To be freed; null if there is no such file. */

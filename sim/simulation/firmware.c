@@ -18,7 +18,7 @@ bool firmware_compile(const char *source, const char *flags, const char *elf, Er
   strings_add(&argv, "-o");
   strings_take(&argv, path_absolute(elf));
   strings_take(&argv, path_absolute(source));
-  strings_split(&argv, flags, " \t");
+  strings_split_words(&argv, flags);
   char *folder = path_beside(source, ".");
   bool ok =
       process_succeeds((Command){.argv = (const char *const *)argv.items, .folder = folder}, error);

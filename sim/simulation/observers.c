@@ -13,6 +13,12 @@ bool observers_open(Observers *observers, const Settings *settings, const Progra
   *observers = (Observers){.settings = settings};
   const char *log = settings->output.log;
   if (log && !(observers->log = file_create(log, error))) return false;
+  if (settings->output.trace_insn) {
+    FILE *file = file_create(settings->output.trace_insn, error);
+    if (!file) return false;
+    observers->trace = insn_trace_begin(file, program);
+  }
+  if (settings->output.profile) observers->profile = profile_create(program);
   if (!settings->waves.file && !settings->waves.spi) return true;
   observers->waves = waves_open(&settings->waves, program, error);
   if (observers->waves && settings->card) waves_card_state(observers->waves, 0, SDM_STATE_NATIVE);
@@ -21,15 +27,24 @@ bool observers_open(Observers *observers, const Settings *settings, const Progra
 
 bool observers_need_probe(const Observers *observers) {
   const WaveSettings *waves = &observers->settings->waves;
-  return observers->waves && (waves->file || waves->trigger);
+  return observers->trace.file || observers->profile || waves->file || waves->trigger;
 }
 
 bool observers_close(Observers *observers, uint64_t cycles, Error *error) {
   bool ok = !observers->waves || waves_close(observers->waves, cycles * BOARD_CYCLE_PS, error);
   if (observers->log) ok &= file_close(observers->log, observers->settings->output.log, error);
+  if (observers->trace.file)
+    ok &= file_close(observers->trace.file, observers->settings->output.trace_insn, error);
+  if (observers->profile) profile_stop(observers->profile, cycles);
   observers->waves = NULL;
-  observers->log = NULL;
+  observers->log = observers->trace.file = NULL;
   return ok;
+}
+
+void observers_free(Observers *observers) {
+  if (observers->profile) profile_destroy(observers->profile);
+  observers->profile = NULL;
+  observers_close(observers, 0, &(Error){{0}});
 }
 
 static void log_line(const Observers *observers, SdmTime time, const char *source,
@@ -41,6 +56,7 @@ static void log_line(const Observers *observers, SdmTime time, const char *sourc
 
 static void on_transaction(void *context, const SdmTransaction *transaction) {
   Observers *observers = context;
+  observers->last_transaction = transaction->end;
   log_line(observers, transaction->start, "bus", transaction->text);
   if (observers->waves) waves_transaction(observers->waves, transaction);
 }
@@ -56,6 +72,8 @@ static void on_controller(void *context, uint64_t cycle, const ControllerState *
 static void on_retired(void *context, const Retired *bundle) {
   Observers *observers = context;
   if (observers->detailed) waves_retired(observers->waves, bundle);
+  if (observers->trace.file) insn_trace_add(&observers->trace, bundle);
+  if (observers->profile) profile_add(observers->profile, bundle);
 }
 
 void observers_attach(Observers *observers, Engine *engine, Board *board, uint64_t until,
@@ -73,14 +91,18 @@ void observers_attach(Observers *observers, Engine *engine, Board *board, uint64
   socket->watcher_context = observers->waves;
   if (detailed) waves_wires(observers->waves, now, socket->pins, socket->miso);
 
-  if (observers->waves || observers->log) listener.transaction = on_transaction;
+  listener.transaction = on_transaction;
   if (detailed) listener.byte = on_byte;
   sdm_monitor_listen(socket->monitor, listener);
 
   if (!observers_need_probe(observers)) return;
-  bool follows_code = detailed;
+  bool follows_code = detailed || observers->trace.file || observers->profile;
   engine->type->set_probe(engine, (Probe){follows_code ? on_retired : NULL,
                                           detailed ? on_controller : NULL, observers});
+}
+
+void observers_reset(Observers *observers, uint64_t cycle) {
+  if (observers->profile) profile_stop(observers->profile, cycle);
 }
 
 void observers_card_event(Observers *observers, const SdmCard *card, const SdmEvent *event) {

@@ -142,7 +142,7 @@ Simulation *simulation_create(const Settings *settings, const Program *program,
 
 void simulation_destroy(Simulation *simulation) {
   if (!simulation) return;
-  observers_close(&simulation->observers, simulation->cycles, &(Error){{0}});
+  observers_free(&simulation->observers);
   slot_close(&simulation->slot);
   slot_close(&simulation->twin_slot);
   free(simulation->board);
@@ -176,6 +176,7 @@ static void reset_host(Simulation *simulation, Engine *engine) {
     if (simulation->listener.restart) simulation->listener.restart(simulation->listener.context);
   }
   engine->type->reset(engine);
+  observers_reset(&simulation->observers, engine->cycle);
 }
 
 static void run_slice(Simulation *simulation, Engine *engine, uint64_t limit) {

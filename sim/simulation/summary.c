@@ -3,6 +3,8 @@
 #include "sim/util/json.h"
 #include "sim/util/text.h"
 
+#define PROFILE_ROWS 30
+
 static const char *const ending_names[] = {
     [END_NOT_YET] = "running",         [END_HALTED] = "halted",       [END_LIMIT] = "limit",
     [END_POWER_CUT] = "power-cut",     [END_EXCEPTION] = "exception", [END_MISMATCH] = "mismatch",
@@ -11,6 +13,8 @@ static const char *const ending_names[] = {
 static double seconds(SdmTime time) { return (double)time / SDM_S; }
 
 void summary_print(const Simulation *simulation) {
+  if (simulation->observers.profile)
+    profile_print(simulation->observers.profile, stderr, PROFILE_ROWS);
   const SdmViolation *violation;
   for (size_t i = 0; (violation = sdm_monitor_violation(simulation->slot.monitor, i)); i++)
     fprintf(stderr, "sdcosim: violation %s, %s time%s, first at %s in %s\n  %s\n  %s\n",
@@ -62,11 +66,12 @@ static json_t *faults_json(const SdmCard *card) {
   return faults;
 }
 
-static json_t *bus_json(const SdmMonitor *monitor) {
+static json_t *bus_json(const SdmMonitor *monitor, SdmTime last_transaction) {
   SdmTotals totals = sdm_monitor_totals(monitor);
-  return json_pack("{sIsIsIsIsIsosI}", "bytes", (json_int_t)totals.bytes, "commands",
-                   (json_int_t)totals.commands, "blocks_read", (json_int_t)totals.blocks_read,
-                   "blocks_written", (json_int_t)totals.blocks_written, "distinct_blocks_written",
+  return json_pack("{sfsIsIsIsIsIsosI}", "last_seconds", seconds(last_transaction), "bytes",
+                   (json_int_t)totals.bytes, "commands", (json_int_t)totals.commands, "blocks_read",
+                   (json_int_t)totals.blocks_read, "blocks_written",
+                   (json_int_t)totals.blocks_written, "distinct_blocks_written",
                    (json_int_t)totals.distinct_blocks_written, "most_written_block",
                    totals.most_writes ? json_integer(totals.most_written_block) : json_null(),
                    "most_writes", (json_int_t)totals.most_writes);
@@ -86,8 +91,10 @@ json_t *summary_json(const Simulation *simulation) {
   json_object_set_new(json, "restarts", json_integer(simulation->restarts));
   json_object_set_new(json, "violations", violations_json(monitor));
   json_object_set_new(json, "faults", faults_json(simulation->slot.card));
-  json_object_set_new(json, "bus", bus_json(monitor));
+  json_object_set_new(json, "bus", bus_json(monitor, simulation->observers.last_transaction));
   json_object_set_new(json, "time_split",
                       time_split_json(sdm_monitor_time_split(monitor, elapsed)));
+  if (simulation->observers.profile)
+    json_object_set_new(json, "profile", profile_json(simulation->observers.profile));
   return json;
 }

@@ -6,7 +6,8 @@
 
 #include "sim/simulation/simulation.h"
 
-/* Broken rules, and why and where the run stopped unless the program ended it, on standard error.
+/* The profile, broken rules, and why and where the run stopped unless the program ended it, on
+ * standard error.
  */
 void summary_print(const Simulation *simulation);
 /* Whether a broken rule fails the run. */

@@ -31,6 +31,24 @@ void strings_split(Strings *list, const char *text, const char *separators) {
   free(copy);
 }
 
+void strings_split_words(Strings *list, const char *text) {
+  while (*(text += strspn(text, " \t"))) {
+    char *word = copy_string(text), *out = word, quote = 0;
+    for (; *text && (quote || !isblank((unsigned char)*text)); text++) {
+      if (*text == quote)
+        quote = 0;
+      else if (!quote && (*text == '\'' || *text == '"'))
+        quote = *text;
+      else if (!quote && *text == '\\' && text[1])
+        *out++ = *++text;
+      else
+        *out++ = *text;
+    }
+    *out = '\0';
+    strings_take(list, word);
+  }
+}
+
 bool strings_contain(const Strings *list, const char *text) {
   for (size_t i = 0; i < list->count; i++)
     if (strcmp(list->items[i], text) == 0) return true;

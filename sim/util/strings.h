@@ -16,6 +16,8 @@ void strings_take(Strings *list, char *text);
 void strings_extend(Strings *list, const Strings *more);
 /* Adds the pieces of `text` between separators, trimmed, leaving out empty ones. */
 void strings_split(Strings *list, const char *text, const char *separators);
+/* Adds the words of a command line, in which quotes and backslashes keep spaces as in a shell. */
+void strings_split_words(Strings *list, const char *text);
 bool strings_contain(const Strings *list, const char *text);
 char *strings_join(const Strings *list, const char *separator);
 /* The item that is most like `word`, for "did you mean"; null if the list is empty. */

@@ -49,18 +49,34 @@ char *text_read(const char *path, size_t limit, Error *error) {
     return NULL;
   }
 
-  const char *in = text;
-  while (strncmp(in, "\xef\xbb\xbf", 3) == 0) in += 3;
+  const char *start = text;
+  while (text_starts_with(start, "\xef\xbb\xbf")) start += 3;
+  if (length && text[length - 1] == '\x1a') text[length - 1] = '\0'; /* DOS's end-of-file mark */
+  memmove(text, start, strlen(start) + 1);
+  text_unify_line_ends(text);
+  return text;
+}
+
+void text_unify_line_ends(char *text) {
   char *out = text;
-  for (; *in; in++) {
-    if (in[0] == '\x1a' && !in[1]) break; /* the end-of-file mark of old DOS tools */
+  for (const char *in = text; *in; in++) {
     if (in[0] != '\r')
       *out++ = *in;
     else if (in[1] != '\n')
       *out++ = '\n';
   }
   *out = '\0';
-  return text;
+}
+
+bool text_starts_with(const char *text, const char *prefix) {
+  return strncmp(text, prefix, strlen(prefix)) == 0;
+}
+
+uint64_t text_hash(uint64_t hash, const char *text) {
+  if (!hash) hash = UINT64_C(0xcbf29ce484222325);
+  do hash = (hash ^ (uint8_t)*text) * UINT64_C(0x100000001b3);
+  while (*text++);
+  return hash;
 }
 
 char *text_trim(char *text) {

@@ -12,6 +12,10 @@
  * or UTF-32, with CRLF or CR. Null if it is unreadable, binary or longer than `limit` bytes. */
 char *text_read(const char *path, size_t limit, Error *error);
 
+void text_unify_line_ends(char *text);
+bool text_starts_with(const char *text, const char *prefix);
+/* FNV-1a. Start from 0, or go on from an earlier result. */
+uint64_t text_hash(uint64_t hash, const char *text);
 /* Cuts white space from both ends, in place. */
 char *text_trim(char *text);
 char *text_lower(char *text);
