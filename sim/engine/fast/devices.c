@@ -27,7 +27,9 @@ static const Access HANG = {.stall = NEVER};
 static const Access ILLEGAL = {.outcome = ACCESS_ILLEGAL};
 
 void devices_hold_reset(Devices *devices, uint64_t cycle) {
+  /* The unit's registers and the UART's cells outlast a reset, so they must be up to date. */
   exceptions_advance(&devices->exceptions, cycle);
+  uart_set_pin(&devices->uart, cycle - devices->epoch, devices->board->uart_rx);
   if (devices->controller->reset) devices->controller->reset(devices->controller, cycle);
   unsigned place = devices->led_changes[0].due == cycle;
   devices->led_changes[1].due = NEVER;
