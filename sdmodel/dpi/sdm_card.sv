@@ -27,9 +27,12 @@ module sdm_card #(
 
   localparam longint unsigned Never = '1;
 
-  chandle card;
-  bit working;
-  longint unsigned next_change, scheduled, alarm;
+  chandle card = sdm_dpi_create(Profile, Settings, Image, Log);
+  bit working = sdm_dpi_error(card) == "";
+  longint unsigned scheduled = Never, alarm = Never;
+  bit driven = 1'b1;
+
+  assign miso_o = driven;
 
   // The number of rules that the host has broken so far, for a testbench's verdict.
   function automatic int violations();
@@ -41,23 +44,22 @@ module sdm_card #(
     if (messages != "") $display("%s", messages);
   endfunction
 
-  // A behavioural model: its order of evaluation is that of the calls.
-  /* verilator lint_off BLKSEQ */
-  always begin
-    if (card == null) begin
-      card = sdm_dpi_create(Profile, Settings, Image, Log);
-      working = sdm_dpi_error(card) == "";
-      if (!working) $fatal(1, "%s", sdm_dpi_error(card));
-    end
-    miso_o = sdm_dpi_drive(card, $time, {29'b0, mosi_i, sck_i, cs_n_i}, next_change);
-    show_messages();
-    if (next_change != Never && next_change != scheduled) begin
-      scheduled = next_change;
-      alarm <= #(next_change - $time) next_change;
-    end
-    @(cs_n_i or sck_i or mosi_i or alarm);
+  initial begin
+    if (!working) $fatal(1, "%s", sdm_dpi_error(card));
   end
-  /* verilator lint_on BLKSEQ */
+
+  // The alarm changes whenever the card has something due: a delayed bit, the end of busy, a fault.
+  always @(cs_n_i or sck_i or mosi_i or alarm) begin
+    if (working) begin
+      automatic longint unsigned next_change;
+      driven <= sdm_dpi_drive(card, $time, {29'b0, mosi_i, sck_i, cs_n_i}, next_change);
+      show_messages();
+      if (next_change != Never && next_change != scheduled) begin
+        scheduled <= next_change;
+        alarm <= #(next_change - $time) next_change;
+      end
+    end
+  end
 
   final begin
     if (working) begin

@@ -55,6 +55,7 @@ void sdm_monitor_host_reset(SdmMonitor *monitor, SdmTime time) {
 }
 
 void sdm_monitor_finish(SdmMonitor *monitor, SdmTime time) {
+  sdmi_check_deselected_cmd0(monitor);
   sdmi_check_patience(monitor, time);
   sdmi_check_start_patience(monitor, time);
 }
@@ -100,7 +101,7 @@ static TimeUse deselected_byte(SdmMonitor *monitor) {
   count_deselected_clocks(monitor, 8);
   monitor->deselected_bytes = monitor->deselected_bytes << 8 | monitor->byte.mosi;
   if (!monitor->decoder.in_spi_mode && (monitor->deselected_bytes & FRAME_MASK) == CMD0_FRAME)
-    sdmi_violate(monitor, RULE_CMD0_DESELECTED, monitor->byte.end, "CMD0 went out with CS high");
+    monitor->deselected_cmd0 = monitor->byte.end;
   return monitor->decoder.starting ? USE_LATENCY : USE_OVERHEAD;
 }
 

@@ -104,6 +104,7 @@ struct SdmMonitor {
   Decoder decoder;
 
   uint64_t startup_clocks, deselected_bytes; /* the latter as a shift register */
+  SdmTime deselected_cmd0;                   /* when one went by with CS high, or 0 */
   bool saw_command;
   /* Something has happened that the host cannot know of. It is not blamed until it has caught up:
    * after noise with the next command, otherwise with CMD0. */
@@ -152,6 +153,7 @@ void sdmi_check_clock(SdmMonitor *monitor);
 SdmTime sdmi_shortest_period(const SdmMonitor *monitor);
 /* A complete frame, before the decoder acts on it. */
 void sdmi_check_command(SdmMonitor *monitor, unsigned code, uint32_t argument);
+void sdmi_check_deselected_cmd0(SdmMonitor *monitor);
 void sdmi_check_deselect(SdmMonitor *monitor, SdmTime time);
 /* The host has turned away from whatever it was waiting for. */
 void sdmi_check_patience(SdmMonitor *monitor, SdmTime time);

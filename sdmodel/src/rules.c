@@ -121,12 +121,23 @@ void sdmi_check_clock(SdmMonitor *monitor) {
                  sdm_format_time(delay).text);
 }
 
+/* On a shared bus that CMD0 may have been for another card. It is a mistake only once the host
+ * has gone on without giving this card one. */
+void sdmi_check_deselected_cmd0(SdmMonitor *monitor) {
+  if (monitor->deselected_cmd0)
+    sdmi_violate(monitor, RULE_CMD0_DESELECTED, monitor->deselected_cmd0,
+                 "CMD0 went out with CS high");
+  monitor->deselected_cmd0 = 0;
+}
+
 static void check_start_up(SdmMonitor *monitor, unsigned code, uint32_t argument) {
   const SdmConfig *config = &monitor->config;
   const Decoder *decoder = &monitor->decoder;
   SdmTime time = decoder->frame_start;
   CommandLabel label = sdmi_command_label(code);
   uint64_t clocks = sdmi_max(STARTUP_CLOCKS, config->startup_clocks);
+  if (code == 0) monitor->deselected_cmd0 = 0;
+  sdmi_check_deselected_cmd0(monitor);
   if (!monitor->saw_command && monitor->startup_clocks < clocks)
     sdmi_violate(monitor, RULE_STARTUP_CLOCKS, time,
                  "%s came after %" PRIu64 " start-up clocks; the card needs %" PRIu64, label.text,

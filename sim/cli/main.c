@@ -6,10 +6,11 @@
 #include "sim/util/memory.h"
 
 extern const Subcommand command_run, command_bench, command_regress, command_image, command_view,
-    command_keys;
+    command_keys, command_replay;
 
 static const Subcommand *const commands[] = {
-    &command_run, &command_bench, &command_regress, &command_image, &command_view, &command_keys,
+    &command_run,  &command_bench, &command_regress, &command_image,
+    &command_view, &command_keys,  &command_replay,
 };
 
 static void print_overview(FILE *out) {
