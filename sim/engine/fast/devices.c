@@ -60,6 +60,11 @@ void devices_sample_inputs(Devices *devices, uint64_t cycle) {
   devices->keys_from = cycle;
 }
 
+static void advance_socket(Devices *devices, uint64_t cycle) {
+  devices->controller->advance(devices->controller, cycle);
+  socket_sample(&devices->board->socket, cycle);
+}
+
 static void show_oldest_leds(Devices *devices) {
   uint64_t cycle = devices->led_changes[0].due;
   uint32_t value = devices->led_changes[0].value;
@@ -67,7 +72,7 @@ static void show_oldest_leds(Devices *devices) {
   devices->led_changes[1].due = NEVER;
   if (value == devices->led_pins) return;
   devices->led_pins = value;
-  devices->controller->advance(devices->controller, cycle);
+  advance_socket(devices, cycle);
   devices->board->listener.leds(devices->board->listener.context, cycle, value);
 }
 
@@ -77,13 +82,12 @@ void devices_show_leds(Devices *devices, uint64_t cycle) {
 
 void devices_advance(Devices *devices, uint64_t cycle) {
   devices_show_leds(devices, cycle);
-  devices->controller->advance(devices->controller, cycle);
+  advance_socket(devices, cycle);
 }
 
 void devices_finish(Devices *devices, uint64_t cycle) {
   devices_advance(devices, cycle);
   devices->controller->finish(devices->controller, cycle);
-  socket_settle(&devices->board->socket, cycle);
 }
 
 static void store_leds(Devices *devices, uint64_t cycle, uint32_t word) {
