@@ -13,6 +13,13 @@ TIDY += $(ISA_SOURCES) tests/engines/random_program.c tests/engines/soak.c
 
 $(eval $(call cmocka_test,isa,tests/engines/isa_test.c $(ISA_SOURCES)))
 
+engine_test = $(call cmocka_test,$(1),tests/engines/$(1)_test.c tests/engines/snippet.c \
+                $(TRIAL_SOURCES) $(2),-lelf,$(SIM_RUNTIME))
+$(eval $(call engine_test,agreement))
+$(eval $(call engine_test,lockstep))
+$(eval $(call engine_test,quirks))
+$(eval $(call engine_test,observe,sim/observe/profile.c))
+
 $(RANDOM_PROGRAM): $(call objects,tests/engines/random_program.c $(GENERATOR_SOURCES))
 $(SOAK): $(call objects,tests/engines/soak.c $(TRIAL_SOURCES)) | $(SIM_RUNTIME)
 $(RANDOM_PROGRAM) $(SOAK): $(call objects,$(wildcard sim/util/*.c))

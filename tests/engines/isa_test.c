@@ -1,14 +1,8 @@
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#include <cmocka.h>
+#include "tests/support/support.h"
 
 #include "toolchain/isa/isa.h"
 
-static void known_words_disassemble(void **state) {
-  (void)state;
+TEST(known_words_disassemble) {
   static const struct {
     uint32_t word, next;
     const char *text;
@@ -33,8 +27,7 @@ static void known_words_disassemble(void **state) {
   }
 }
 
-static void every_instruction_decodes_as_itself(void **state) {
-  (void)state;
+TEST(every_instruction_decodes_as_itself) {
   for (size_t i = 0; i < isa_instruction_count; i++) {
     const IsaInstruction *instruction = &isa_instructions[i];
     assert_ptr_equal(isa_lookup(instruction->mnemonic, instruction->format), instruction);
@@ -46,8 +39,7 @@ static void every_instruction_decodes_as_itself(void **state) {
   }
 }
 
-static void exactly_the_unassigned_opcodes_are_illegal(void **state) {
-  (void)state;
+TEST(exactly_the_unassigned_opcodes_are_illegal) {
   for (uint32_t opcode = 0; opcode < 32; opcode++) {
     bool illegal = (opcode >= 13 && opcode <= 15) || opcode == 23 || (opcode >= 26 && opcode <= 30);
     uint32_t word = opcode << 22 | (opcode == 9 ? 0x20 : 0);
@@ -55,8 +47,7 @@ static void exactly_the_unassigned_opcodes_are_illegal(void **state) {
   }
 }
 
-static void only_a_branch_has_a_signed_immediate(void **state) {
-  (void)state;
+TEST(only_a_branch_has_a_signed_immediate) {
   IsaOp branch = isa_op(isa_lookup("br", ISA_CFLI));
   IsaOp call = isa_op(isa_lookup("call", ISA_CFLI));
   branch.immediate = call.immediate = -0x200000;
