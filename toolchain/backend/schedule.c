@@ -172,7 +172,7 @@ static double cost(const Stretch *s, Bundles bundles, int bubbles) {
 // Leaves the stretch in its new order just before `end`, or at the end of the block.
 static void flush(Stretch *s, Block *block, Insn *end) {
   Bundles bundles = fill(s, 0);
-  if (s->transfer != NOBODY) {
+  if (s->transfer != NOBODY && s->fn->options->level > 0) {
     Insn *transfer = s->nodes.at[s->transfer].insn;
     Bundles delayed = fill(s, delay_slots(transfer));
     transfer->is_delayed = cost(s, delayed, 0) < cost(s, bundles, delay_slots(transfer));
