@@ -17,7 +17,7 @@ $(CONTROLLER_NAMES:%=lint-rtl-%): lint-rtl-%:
 # A user's controller is named after its file. The shell works that out, into $name, because the
 # path may hold spaces.
 export CONTROLLER
-NAME_CONTROLLER = name=$$(basename "$${CONTROLLER:?give CONTROLLER=FILE.sv}"); name=$${name%.*}; \
+NAME_CONTROLLER = name=$$(basename "$$CONTROLLER"); name=$${name%.*}; \
   case " $(CONTROLLER_NAMES) " in *" $$name "*) \
     echo "CONTROLLER=$$CONTROLLER: '$$name' is a built-in controller; rename the file" >&2; exit 1;; \
   esac

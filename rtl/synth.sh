@@ -46,12 +46,9 @@ script="
   log FIGURES cells; stat"
 
 if ! complaint=$(yosys -q -x synth_intel -l "$log" -f 'verilog -sv' -p "$script" "$@" 2>&1); then
-  if grep -q '^Latch inferred' "$log"; then
-    sed -n "s/^Latch inferred for signal .\([^']*\)'.*/synth: \1 is a latch/p" "$log" | tr -d "\\\\"
-  else
-    printf '%s\nsynth: Yosys cannot synthesize %s; its log is %s\n' "$complaint" \
-      "${module:-${!#}}" "$log"
-  fi >&2
+  latches=$(tr -d "\\\\" < "$log" | sed -n "s/.*Latch inferred for signal .\([^']*\)'.*/\1 is a latch/p")
+  echo "${latches:-$complaint}" >&2
+  echo "${module:-${!#}} does not pass synthesis; Yosys's log is $log" >&2
   exit 1
 fi
 

@@ -5,7 +5,8 @@ BUILD_MODEL := sim/engine/rtl/build-model.sh
 BUILD_CONTROLLER := sim/engine/rtl/build-controller.sh
 MODEL_RUNTIME := $(BUILD)/verilated/runtime.o
 MODEL_SOURCES := $(RTL_SOURCES) $(BUILD_MODEL) $(wildcard sim/engine/rtl/*.sv) \
-                 $(addprefix sim/engine/rtl/,bench.vlt model.cpp model.h runtime.cpp runtime.h)
+                 $(addprefix sim/engine/rtl/,bench.vlt design_dump.h model.cpp model.h \
+                                             runtime.cpp runtime.h)
 
 # The two shared objects in each of a list of folders.
 model_files = $(1:%=%/plain.so) $(1:%=%/probed.so)

@@ -25,3 +25,23 @@ TIDY += tests/rtl/harness_model.cpp
 $(BUILD)/tidy/tests/rtl/harness_model.cpp.ok: $(HARNESS)/sd_host_ctrl.o
 $(BUILD)/tidy/tests/rtl/harness_model.cpp.ok: TIDY_FLAGS = $(VERILATOR_TIDY_FLAGS) \
                                                            -isystem $(HARNESS)/sd_host_ctrl
+
+$(eval $(call cmocka_test,rtl-engines,tests/rtl/engines_test.c,,$(SDCOSIM)))
+$(eval $(call cmocka_test,pins,tests/rtl/pins_test.c,,$(SDCOSIM)))
+$(eval $(call cmocka_test,user-controller,tests/rtl/user_controller_test.c,,\
+                          $(SDCOSIM) $(HARDWARE_KIT)))
+$(eval $(call cmocka_test,synth,tests/rtl/synth_test.c,,$(CONTROLLER_AREAS)))
+
+# Programs find their models by their own place, so copies of them go beside models that count.
+COVERAGE := $(BUILD)/coverage
+COVERAGE_MODELS := $(CONTROLLER_NAMES:%=$(COVERAGE)/lib/sdcosim/models/%/probed.so)
+
+$(COVERAGE_MODELS): $(COVERAGE)/lib/sdcosim/models/%/probed.so: $(MODEL_SOURCES) $(MODEL_RUNTIME)
+	$(call announce,VERILATE)
+	$(Q)$(BUILD_MODEL) coverage $@ $(MODEL_RUNTIME) $(BUILD)/verilated/$*/coverage \
+	  $(call controller_module,$*) -DBUILT_IN_CONTROLLER && ln -sf probed.so $(@D)/plain.so
+
+.PHONY: coverage
+coverage: $(COVERAGE_MODELS) $(SDCOSIM) $(SOAK) ## measure Verilator's line coverage of rtl/
+	$(Q)mkdir -p $(COVERAGE)/bin && cp $(SDCOSIM) $(SOAK) $(COVERAGE)/bin
+	$(Q)tests/rtl/coverage.sh $(COVERAGE) $(CONTROLLER_NAMES)

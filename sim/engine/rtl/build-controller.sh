@@ -7,6 +7,7 @@
 set -euo pipefail
 
 here=$(cd "$(dirname "$0")" && pwd)
+rtl=$here/../../../rtl
 file=$1 output=$2 runtime=${3:-}
 work=$(mktemp -d)
 trap 'wait; rm -rf "$work"' EXIT
@@ -16,22 +17,40 @@ fail() {
   exit 1
 }
 
+[[ $file ]] || fail "name the file that holds your controller"
 [[ -f $file && -r $file ]] || fail "there is no such file to read"
 command -v verilator > /dev/null || fail "building a controller needs Verilator and g++"
 
-source=$file
+source=$(realpath "$file")
+folder=$(dirname "$source")
 if [[ $(od -An -N2 -tx1 "$file") =~ (ff fe|fe ff) ]]; then
   source=$work/$(basename "$file")
   iconv -f UTF-16 -t UTF-8 "$file" > "$source"
 fi
-arguments=("$source" -y "$(dirname "$file")" -Wno-fatal -Werror-PINMISSING)
+arguments=("$source" -y "$folder" -Wno-fatal)
 
-verilator --xml-only --xml-output "$work/design.xml" --Mdir "$work" --no-timing \
-  --timescale 1ps/1ps "$here/../../../rtl/patmos/ocp_pkg.sv" "${arguments[@]}" 2> "$work/log" ||
-  { cat "$work/log" >&2; fail "Verilator cannot read it"; }
-module=$(sed -n 's/.*<module .* origName="\([^"]*\)" topModule="1".*/\1/p' "$work/design.xml")
+describe() {
+  verilator --xml-only --xml-output "$work/$1.xml" --Mdir "$work" --no-timing --timescale 1ps/1ps \
+    "$rtl/patmos/ocp_pkg.sv" "${@:2}" 2> "$work/log" ||
+    { cat "$work/log" >&2; fail "Verilator cannot read it"; }
+}
+
+# Of the top module, which comes first.
+ports_of() {
+  sed -n '/<\/module>/q; s/^      <var .* name="\([^"]*\)".* dir="\([a-z]*\)".*/\2 \1/p' \
+    "$work/$1.xml" | sort
+}
+
+describe design "${arguments[@]}"
+module=$(sed -n 's/^    <cell .* submodname="\([^"]*\)".*/\1/p' "$work/design.xml")
 [[ $module && $(wc -l <<< "$module") == 1 ]] ||
   fail "it must have one top module, but has: $(xargs <<< "${module:-none}")"
+
+describe reference "$rtl/sd/sd_host_ctrl.sv"
+missing=$(comm -23 <(ports_of reference) <(ports_of design) | paste -sd,)
+extra=$(comm -13 <(ports_of reference) <(ports_of design) | paste -sd,)
+[[ ! $missing$extra ]] || fail "$module must have SDHostCtrl's ports, but${missing:+ lacks \
+${missing//,/, }}${missing:+${extra:+ and}}${extra:+ has ${extra//,/, }}"
 
 if [[ ! $runtime ]]; then
   runtime=$work/runtime.o
@@ -43,7 +62,7 @@ build() {
 }
 build probed 2> "$work/log" &
 probed=$!
-build plain || fail "the chip cannot be built round $module; it needs the ports of sd_host_ctrl"
+build plain || fail "the chip cannot be built round $module"
 wait $probed || { cat "$work/log" >&2; fail "the probes cannot be built round $module"; }
 
 # Only now, so that a failed build leaves the last good one.

@@ -2,7 +2,7 @@
 # Verilates the chip round an SD controller and links it as a model (see model.h).
 #
 #   build-model.sh runtime OUTPUT.o
-#   build-model.sh plain|probed OUTPUT.so RUNTIME.o WORK-FOLDER MODULE [VERILATOR-ARGUMENT...]
+#   build-model.sh plain|probed|coverage OUTPUT.so RUNTIME.o WORK-FOLDER MODULE [VERILATOR-ARG...]
 #   build-model.sh unit WORK-FOLDER GLUE.cpp COMPILER-ARGUMENT...     (only the step that compiles)
 #
 # It takes the sources from the tree that it is in, which may be a checkout or an installed copy.
@@ -30,17 +30,23 @@ build_model() {
   shift 5
   local options=(--cc --top-module bench_top --timescale 1ps/1ps --no-timing -O3 -fno-split
     --x-assign fast --x-initial unique --output-split 0 "-DSD_CONTROLLER=$module")
-  local traced=0
-  if [[ $variant == probed ]]; then
-    options+=(-DPROBED --trace --assert)
-    traced=1
-  fi
+  local flags
+  case $variant in
+    plain) flags=(-O2) ;;
+    probed) options+=(-DPROBED --trace --assert) flags=(-O2 -DVM_TRACE=1) ;;
+    coverage)
+      options+=(-DPROBED --trace --assert --coverage-line)
+      flags=(-O1 -DVM_TRACE=1 -DVM_COVERAGE=1 "$include/verilated_cov.cpp")
+      ;;
+  esac
   rm -rf "$work"
   mkdir -p "$work" "$(dirname "$output")"
-  verilator "${options[@]}" --Mdir "$work" "$here/bench.vlt" "$top"/rtl/*/*_pkg.sv "$@" \
-    "$here/bench_top.sv" -y "$here" -y "$top/rtl/patmos" -y "$top/rtl/soc" -y "$top/rtl/sd"
-  compile_unit "$work" sim/engine/rtl/model.cpp -O2 -DVM_TRACE=$traced -shared -Wl,-z,defs \
-    -o "$output" "$runtime"
+  work=$(realpath "$work")
+  # Verilator takes a file's name to end at the first space, so ours are given from the top.
+  (cd "$top" && verilator "${options[@]}" --Mdir "$work" sim/engine/rtl/bench.vlt rtl/*/*_pkg.sv \
+    "$@" sim/engine/rtl/bench_top.sv -y sim/engine/rtl -y rtl/patmos -y rtl/soc -y rtl/sd)
+  compile_unit "$work" sim/engine/rtl/model.cpp "${flags[@]}" -shared -Wl,-z,defs -o "$output" \
+    "$runtime"
 }
 
 case $1 in

@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "sim/engine/rtl/loader.h"
-#include "sim/util/file.h"
 
 static void on_uart(void *context, uint8_t byte) {
   const BoardListener *listener = &((Chip *)context)->board->listener;
@@ -31,9 +30,8 @@ static void on_failure(void *context, bool assertion, const char *text) {
   Chip *chip = context;
   if (chip->status == ENGINE_MISMATCH || chip->status == ENGINE_FAILED) return;
   chip->status = assertion ? ENGINE_MISMATCH : ENGINE_FAILED;
-  error_set(&chip->error, "%s in cycle %" PRIu64 ": %s",
-            assertion ? "an RTL assertion failed" : "the RTL model gave up", chip->engine.cycle,
-            text);
+  error_set(&chip->error, "%s%s (cycle %" PRIu64 ")", assertion ? "RTL assertion failed: " : "",
+            text, chip->engine.cycle);
 }
 
 static uint32_t enabled_bytes(uint32_t data, unsigned byte_enables) {
@@ -97,8 +95,6 @@ bool chip_open(Chip *chip, const EngineType *type, const EngineOptions *options,
       options->controller, options->probed || options->assertions || options->design_dump, error);
   if (!chip->api) return false;
   if (options->design_dump) {
-    /* Verilator would not say why it cannot write the file. */
-    if (!file_write(options->design_dump, "", 0, error)) return false;
     chip->dump_from = options->design_dump_from;
     chip->dump_until = options->design_dump_until;
   }
@@ -135,6 +131,7 @@ static void locate(Chip *chip) {
 
 EngineStatus chip_end_run(Chip *chip, Error *error) {
   locate(chip);
+  if (chip->dump_until) chip->api->flush_dump(chip->model);
   if (chip->status == ENGINE_MISMATCH || chip->status == ENGINE_FAILED) *error = chip->error;
   return chip->status;
 }

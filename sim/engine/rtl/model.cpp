@@ -2,11 +2,12 @@
 #include <memory>
 #include <stdexcept>
 #include <string>
+#include <unistd.h>
 
 #include "Vbench_top.h"
 #include "Vbench_top__Dpi.h"
 #if VM_TRACE
-#include "verilated_vcd_c.h"
+#include "sim/engine/rtl/design_dump.h"
 #endif
 
 #include "sim/engine/rtl/model.h"
@@ -19,7 +20,7 @@ struct Model {
   VerilatedContext context;
   std::unique_ptr<Vbench_top> top;
 #if VM_TRACE
-  std::unique_ptr<VerilatedVcdC> dump;
+  std::unique_ptr<DesignDump> dump;
 #endif
 };
 
@@ -40,12 +41,12 @@ template <typename Body> void evaluate(Model *model, Body body) {
   }
 }
 
-void open_dump([[maybe_unused]] Model *model) {
-#if VM_TRACE
-  model->dump = std::make_unique<VerilatedVcdC>();
-  model->top->trace(model->dump.get(), 99);
-  model->dump->open(model->options.dump_path);
-  if (!model->dump->isOpen()) throw std::runtime_error("cannot write the design dump");
+// Into the current folder, for `make coverage`.
+void write_coverage([[maybe_unused]] Model *model) {
+#if VM_COVERAGE
+  static int runs;
+  std::string name = std::to_string(getpid()) + "-" + std::to_string(runs++) + ".dat";
+  model->context.coveragep()->write(name.c_str());
 #endif
 }
 
@@ -56,12 +57,17 @@ Model *create(const ModelOptions *options) {
   model->context.threads(1);
   model->context.assertOn(options->assertions);
   model->context.traceEverOn(options->dump_path != nullptr);
+#if !VM_COVERAGE // lines that only random power-up state reaches must not count as covered
   model->context.randReset(options->random_seed ? 2 : 0);
+#endif
   model->context.randSeed(static_cast<int>(options->random_seed % INT32_MAX) + 1);
   model->top = std::make_unique<Vbench_top>(&model->context, "");
   evaluate(model, [model](Vbench_top &top) {
     top.clk_i = top.reset_i = top.watch_bundles_i = top.watch_controller_i = 0;
-    if (model->options.dump_path) open_dump(model);
+#if VM_TRACE
+    if (const char *path = model->options.dump_path)
+      model->dump = std::make_unique<DesignDump>(top, path);
+#endif
     top.eval();
   });
   return model;
@@ -70,10 +76,7 @@ Model *create(const ModelOptions *options) {
 void destroy(Model *model) {
   Verilated::threadContextp(&model->context);
   evaluate(model, [](Vbench_top &top) { top.final(); });
-#if VM_TRACE
-  model->broken = false;
-  if (model->dump) evaluate(model, [model](Vbench_top &) { model->dump->close(); });
-#endif
+  write_coverage(model);
   delete model;
 }
 
@@ -129,12 +132,18 @@ void tick_and_dump(Model *model, const ChipInputs *inputs, ChipOutputs *outputs,
   evaluate(model, [=](Vbench_top &top) {
     drive(top, inputs);
     top.eval();
-    model->dump->dump(time);
+    model->dump->record(time);
     set_clock(top, false);
-    model->dump->dump(time + period / 2);
+    model->dump->record(time + period / 2);
   });
 #endif
   tick(model, inputs, outputs);
+}
+
+void flush_dump([[maybe_unused]] Model *model) {
+#if VM_TRACE
+  evaluate(model, [model](Vbench_top &) { model->dump->flush(); });
+#endif
 }
 
 void watch(Model *model, bool bundles, bool controller) {
@@ -154,7 +163,7 @@ std::string place(const char *file, int line) {
 } // namespace
 
 extern "C" __attribute__((visibility("default"))) const ModelApi MODEL_SYMBOL = {
-    create, destroy, hold_reset, release_reset, tick, tick_and_dump, watch, locate};
+    create, destroy, hold_reset, release_reset, tick, tick_and_dump, flush_dump, watch, locate};
 
 // Verilator's ways of giving up, which a user's controller can reach.
 void vl_fatal(const char *file, int line, const char *, const char *message) {

@@ -78,6 +78,8 @@ typedef struct {
   /* The same, and writes the cycle, which begins at `time`, to the dump. Both in picoseconds. */
   void (*tick_and_dump)(Model *model, const ChipInputs *inputs, ChipOutputs *outputs, uint64_t time,
                         uint64_t period);
+  /* Writes out the dump so far, or tells of a failure. */
+  void (*flush_dump)(Model *model);
   void (*watch)(Model *model, bool bundles, bool controller);
   /* The last bundle that issued, and srb. */
   void (*locate)(const Model *model, uint32_t *address, uint32_t *return_base);
