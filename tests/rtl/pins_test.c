@@ -5,7 +5,7 @@
 #include "sim/board/socket.h"
 #include "tests/support/support.h"
 
-#define CYCLES 24000
+#define CYCLES 27000
 #define UART_BIT 695
 
 typedef struct {
