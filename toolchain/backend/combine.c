@@ -2,7 +2,7 @@
 // the offsets of loads and stores, and folds constant branches.
 #include "toolchain/backend/passes.h"
 
-enum { ROUNDS = 2, MAX_ADDRESS_DEPTH = 4 };
+enum { MAX_ADDRESS_DEPTH = 4 };
 
 typedef struct Entry {
   Insn *insn;
@@ -145,7 +145,7 @@ static void run_round(Function *fn, bool simplifies) {
 
 void combine(Function *fn) {
   remove_dead_code(fn);
-  for (int i = 0; i < ROUNDS; i++) run_round(fn, true);
+  run_round(fn, true);
 }
 
 void share_values(Function *fn) { run_round(fn, false); }

@@ -12,9 +12,13 @@ BackendOptions backend_default_options(void) {
 }
 
 static void run_passes(Function *fn) {
+  bool optimizes = fn->options->level > 0;
   guess_loop_odds(fn);
   combine(fn);
-  if (fn->options->level > 0) {
+  if (optimizes) {
+    merge_stores(fn);
+    drop_unseen_masks(fn);
+    combine(fn);
     hoist_invariants(fn);
     reduce_strength(fn);
     combine(fn);
@@ -30,10 +34,12 @@ static void run_passes(Function *fn) {
   allocate_registers(fn, false);
   build_frame(fn);
 
+  if (optimizes) remove_redundant_moves(fn);
   simplify_branches(fn);
   record_effects(fn);
   split_for_cache(fn);
   lay_out_blocks(fn);
+  if (optimizes && !fn->for_size) steal_for_delay_slots(fn);
   schedule(fn);
 }
 

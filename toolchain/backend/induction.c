@@ -11,11 +11,12 @@ typedef struct {
   Insn *test; // compares it for equality with something invariant, and ends the loop
 } Counter;
 
-// scale * counter + something invariant, computed by `cost` cycles' worth of operations.
+// scale * factor * counter + something invariant, computed by `cost` cycles' worth of operations.
 typedef struct {
   Insn *insn;
   uint32_t scale;
   int cost;
+  Reg factor; // invariant; R0 if there is none
 } Linear;
 
 typedef VECTOR(Linear) Linears;
@@ -75,6 +76,12 @@ static bool extend(const Counter *counter, Linear *linear, Insn *user) {
   } else if (user->op == OP_SUB) {
     linear->scale *= position ? -1 : 1;
     linear->cost++;
+  } else if (has_immediate(user, OP_XOR) && user->imm == -1) {
+    linear->scale *= -1;
+    linear->cost++;
+  } else if (user->op == OP_MUL_LOW && user->src[1] && !linear->factor) {
+    linear->factor = user->src[!position];
+    linear->cost += 2;
   } else if (has_immediate(user, OP_SL)) {
     linear->scale <<= user->imm;
     linear->cost++;
@@ -94,7 +101,7 @@ static int find_linears(const Counter *counter, Linears *linears) {
   EACH (block, counter->loop->blocks)
     EACH_INSN (insn, block) {
       if (block->loop != counter->loop || !dominates(block, counter->latch)) continue;
-      Linear start = {counter->phi, 1, 0};
+      Linear start = {counter->phi, 1, 0, R0};
       if (extend(counter, &start, insn)) {
         PUSH(*linears, start);
         continue;
@@ -119,8 +126,8 @@ static Reg value_at(const Counter *counter, Reg reg, Reg at) {
 // Whether the linear value reaches its own last value no earlier than the counter does.
 static bool can_take_over_test(const Counter *counter, Linear linear) {
   uint32_t first, step = counter->increment->imm, last = counter->test->imm;
+  if (linear.factor || !linear.scale) return false;
   if (linear.scale & 1) return true;
-  if (!linear.scale) return false;
   if (constant_of(counter->phi->block->function, *phi_input(counter->phi, counter->entry),
                   &first) &&
       !counter->test->src[1]) {
@@ -153,10 +160,12 @@ static void give_own_counter(const Counter *counter, Linear linear, bool takes_t
     test->src[1] = value_at(counter, linear.insn->dst, limit);
     test->imm = 0;
   }
+  uint32_t stride = linear.scale * counter->increment->imm;
+  Reg step = linear.factor ? build_imm(OP_MUL_LOW, linear.factor, stride) : build_constant(stride);
   cursor_before(counter->phi);
   Insn *phi = build_phi(false);
   cursor_before(counter->latch->last);
-  Reg next = build_imm(OP_ADD, phi->dst, linear.scale * counter->increment->imm);
+  Reg next = build_op(OP_ADD, phi->dst, step);
   PUSH(phi->inputs, (PhiInput){counter->entry, first});
   PUSH(phi->inputs, (PhiInput){counter->latch, next});
   if (test) test->src[0] = phi->dst;

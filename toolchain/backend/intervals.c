@@ -1,4 +1,4 @@
-// Live intervals, and coalescing by them.
+// Finds live intervals.
 #include "toolchain/backend/intervals.h"
 
 typedef VECTOR(Reg) Regs;
@@ -129,75 +129,4 @@ Intervals find_intervals(Function *fn, bool predicates) {
   }
   for (Reg reg = 0; reg < all.count; reg++) finish_interval(&all.of[reg]);
   return all;
-}
-
-// Makes `into` cover both, unless they overlap.
-static bool merge_ranges(Interval *into, const Interval *other) {
-  const Range *a = into->ranges.at, *b = other->ranges.at;
-  int a_count = into->ranges.count, b_count = other->ranges.count;
-  for (int i = 0, j = 0; i < a_count && j < b_count;) {
-    if (a[i].to <= b[j].from)
-      i++;
-    else if (b[j].to <= a[i].from)
-      j++;
-    else
-      return false;
-  }
-  Range *merged = NEW(Range, a_count + b_count);
-  int count = 0;
-  for (int i = 0, j = 0; i < a_count || j < b_count;) {
-    Range next = j == b_count || (i < a_count && a[i].from < b[j].from) ? a[i++] : b[j++];
-    if (count && merged[count - 1].to == next.from)
-      merged[count - 1].to = next.to;
-    else
-      merged[count++] = next;
-  }
-  into->ranges.at = merged;
-  into->ranges.count = into->ranges.capacity = count;
-  return true;
-}
-
-typedef struct {
-  Insn *insn;
-  int position;
-} Copy;
-
-static int by_frequency(const void *left, const void *right) {
-  const Copy *a = left, *b = right;
-  double difference = b->insn->block->frequency - a->insn->block->frequency;
-  return difference != 0 ? (difference > 0 ? 1 : -1) : a->position - b->position;
-}
-
-static Reg leader_of(Reg *leaders, Reg reg) {
-  while (leaders[reg]) {
-    if (leaders[leaders[reg]]) leaders[reg] = leaders[leaders[reg]];
-    reg = leaders[reg];
-  }
-  return reg;
-}
-
-void coalesce(Function *fn, bool predicates) {
-  Intervals all = {.fn = fn, .predicates = predicates};
-  VECTOR(Copy) copies = {0};
-  EACH (block, fn->blocks)
-    EACH_INSN (insn, block) {
-      if (insn->op == OP_COPY && !insn->guard && insn->src[0] > 0 && is_in_class(&all, insn->dst) &&
-          is_in_class(&all, insn->src[0]))
-        PUSH(copies, (Copy){insn, copies.count});
-    }
-  if (!copies.count) return;
-  all = find_intervals(fn, predicates);
-  SORT(copies, by_frequency);
-  Reg *leaders = NEW(Reg, all.count);
-  EACH (copy, copies) {
-    Reg a = leader_of(leaders, copy.insn->dst), b = leader_of(leaders, copy.insn->src[0]);
-    if (a != b && !merge_ranges(&all.of[a], &all.of[b])) continue;
-    if (a != b) leaders[b] = a;
-    remove_insn(copy.insn);
-  }
-  EACH (block, fn->blocks)
-    EACH_INSN (insn, block) {
-      insn->dst = leader_of(leaders, insn->dst);
-      EACH_USE (use, insn) rename_use(use, leader_of(leaders, abs(*use)));
-    }
 }

@@ -38,7 +38,8 @@ static inline bool is_in_class(const Intervals *all, Reg reg) {
 
 // intervals.c
 Intervals find_intervals(Function *fn, bool predicates);
-// Gives one register to the two sides of each copy, where they do not overlap.
+
+// coalesce.c
 void coalesce(Function *fn, bool predicates);
 
 // spill.c: rewrites the code for the intervals marked is_spilled.

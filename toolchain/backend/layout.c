@@ -42,7 +42,12 @@ static Block **form_chains(const Function *fn, bool *follows) {
 
 static void build_goto(Reg guard, Block *target) {
   bool is_far = target->head != cursor_block()->head;
-  build((Insn){.op = OP_GOTO, .guard = guard, .target = target, .is_far = is_far});
+  double probability = edge_probability(cursor_block(), target);
+  build((Insn){.op = OP_GOTO,
+               .guard = guard,
+               .target = target,
+               .probability = probability,
+               .is_far = is_far});
 }
 
 static void make_jumps_explicit(Block *block, const Block *next) {

@@ -84,20 +84,33 @@ static Insn *expand_product(Insn *insn) {
 
 static bool reads(Insn *insn, Reg reg) {
   EACH_USE (use, insn) {
-    if (*use == reg) return true;
+    if (abs(*use) == reg) return true;
   }
   return false;
 }
 
+static bool can_move_before(Insn *insn, const Insn *place) {
+  if (!is_pure(insn)) return false;
+  for (const Insn *between = place; between != insn; between = between->next)
+    if (between->op == OP_CALL || (between->dst && reads(insn, between->dst))) return false;
+  return true;
+}
+
 // The next value of a loop variable can share its register only after the last use of this one.
-static void sink_update(const Insn *phi, Insn *update) {
+static void order_update(const Insn *phi, Insn *update) {
   if (!update || !is_alu(update) || !reads(update, phi->dst)) return;
-  Insn *last_reader = NULL;
-  for (Insn *insn = update->next; insn->next && !reads(insn, update->dst); insn = insn->next)
-    if (reads(insn, phi->dst)) last_reader = insn;
-  if (!last_reader) return;
-  cursor_after(last_reader);
-  move_to_cursor(update);
+  bool is_needed = false;
+  for (Insn *insn = update->next, *next; (next = insn->next); insn = next) {
+    is_needed |= reads(insn, update->dst);
+    if (!reads(insn, phi->dst)) continue;
+    if (!is_needed) {
+      cursor_after(insn);
+      move_to_cursor(update);
+    } else if (can_move_before(insn, update)) {
+      cursor_before(update);
+      move_to_cursor(insn);
+    }
+  }
 }
 
 // Each phi gets a register of its own for the edges, so the order of the copies never matters.
@@ -123,7 +136,7 @@ void leave_ssa(Function *fn) {
       if (pred->edges.count > 1 && can_redirect(pred)) split_edge(pred, block);
     }
     EACH_PHI (phi, block)
-      EACH (input, phi->inputs) sink_update(phi, definition(fn, input.value));
+      EACH (input, phi->inputs) order_update(phi, definition(fn, input.value));
   }
   EACH (block, fn->blocks)
     EACH_INSN (insn, block) {

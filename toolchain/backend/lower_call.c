@@ -132,13 +132,24 @@ Value call_helper(Lowering *l, const char *name, int result_bits, int count,
   return take_scalar(&result, result_bits);
 }
 
+// Whether all that follows the call is returning its result, maybe by way of a shared block.
 static bool is_in_tail_position(Lowering *l, LLVMValueRef call) {
-  LLVMValueRef next = LLVMGetNextInstruction(call);
-  if (!LLVMIsTailCall(call) || !LLVMIsAReturnInst(next)) return false;
+  if (!LLVMIsTailCall(call)) return false;
+  LLVMValueRef next = LLVMGetNextInstruction(call), result = call;
+  if (LLVMIsABranchInst(next) && !LLVMIsConditional(next)) {
+    next = LLVMGetFirstInstruction(LLVMGetSuccessor(next, 0));
+    for (; LLVMIsAPHINode(next); next = LLVMGetNextInstruction(next))
+      for (unsigned i = 0; i < LLVMCountIncoming(next); i++)
+        if (LLVMGetIncomingBlock(next, i) == LLVMGetInstructionParent(call) &&
+            LLVMGetIncomingValue(next, i) == call)
+          result = next;
+  }
+  if (!LLVMIsAReturnInst(next)) return false;
   if (LLVMGetNumOperands(next) == 0) return true;
   LLVMTypeRef type = LLVMTypeOf(call);
-  return LLVMGetOperand(next, 0) == call && extension_of(call, LLVMAttributeReturnIndex, type) ==
-                                                extension_of(l->ir, LLVMAttributeReturnIndex, type);
+  return LLVMGetOperand(next, 0) == result &&
+         extension_of(call, LLVMAttributeReturnIndex, type) ==
+             extension_of(l->ir, LLVMAttributeReturnIndex, type);
 }
 
 Value lower_call(Lowering *l, LLVMValueRef call) {

@@ -51,7 +51,10 @@ static Value add_or_subtract(Op op, Value a, Value b) {
     Reg plain = build_op(op, a.word[i], b.word[i]);
     result.word[i] = i ? build_select(carry, build_imm(op, plain, 1), plain) : plain;
     if (i == a.count - 1) break;
-    Reg wrapped = op == OP_ADD ? build_op(OP_CMPULT, plain, b.word[i])
+    // Comparing with a running total would keep its old value alive.
+    const Insn *def = reg_info(cursor_block()->function, b.word[i])->def;
+    Reg addend = def && def->op == OP_PHI ? a.word[i] : b.word[i];
+    Reg wrapped = op == OP_ADD ? build_op(OP_CMPULT, plain, addend)
                                : build_op(OP_CMPULT, a.word[i], b.word[i]);
     Reg passes_on = build_imm(OP_CMPEQ, op == OP_ADD ? result.word[i] : plain, 0);
     carry = build_op(OP_POR, wrapped, build_op(OP_PAND, carry, passes_on));

@@ -115,6 +115,8 @@ static bool is_mostly_signed(LLVMValueRef value) {
     LLVMValueRef user = LLVMGetUser(use);
     if (LLVMIsASExtInst(user)) votes += 2;
     if (LLVMIsAZExtInst(user)) votes--;
+    for (unsigned i = 0; LLVMIsACallInst(user) && i < LLVMGetNumArgOperands(user); i++)
+      if (LLVMGetOperand(user, i) == value && ir_attribute(user, i + 1, "signext")) votes += 2;
     if (LLVMIsAICmpInst(user)) votes += LLVMGetICmpPredicate(user) >= LLVMIntSGT ? 2 : -1;
   }
   return votes > 0;
@@ -122,8 +124,9 @@ static bool is_mostly_signed(LLVMValueRef value) {
 
 Value lower_load(Lowering *l, LLVMValueRef inst) {
   Place place = accessed_place(l, inst, 0);
-  place.access.is_signed = is_mostly_signed(inst);
-  return load_value(l, place, LLVMTypeOf(inst));
+  LLVMTypeRef type = LLVMTypeOf(inst);
+  place.access.is_signed = !ir_is_aggregate(type) && ir_bits(type) < 32 && is_mostly_signed(inst);
+  return load_value(l, place, type);
 }
 
 void lower_store(Lowering *l, LLVMValueRef inst) {

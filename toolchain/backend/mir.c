@@ -59,6 +59,19 @@ bool offset_fits(int32_t offset, int size) {
   return offset >= 0 && offset % size == 0 && offset / size < 128;
 }
 
+// `base_kept` says that no operation between the two changes the first one's base register.
+bool accesses_conflict(const Insn *a, const Insn *b, bool base_kept) {
+  if ((a->access.area == AREA_STACK) != (b->access.area == AREA_STACK)) return false;
+  // Drivers count on where their stores and cache misses fall between device accesses.
+  if (a->access.is_volatile || b->access.is_volatile) return true;
+  if (a->op == OP_LOAD && b->op == OP_LOAD) return false;
+  if (is_main_memory(a) != is_main_memory(b)) return false;
+  if (a->access.object && b->access.object && a->access.object != b->access.object) return false;
+  if (!base_kept || a->src[0] != b->src[0]) return true;
+  uint32_t gap = (uint32_t)b->imm - (uint32_t)a->imm;
+  return gap < (uint32_t)a->access.size || -gap < (uint32_t)b->access.size;
+}
+
 // Whether it needs a second word for its immediate.
 bool is_long(const Insn *insn) {
   if (!is_alu(insn) || insn->src[1]) return false;

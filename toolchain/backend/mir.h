@@ -142,12 +142,13 @@ typedef struct Insn {
   RegSet reads, writes; // of calls, returns and assembly
   const char *text;     // of assembly, whose imm bounds its size in bytes
   Block *target;
-  int extension;    // a copy's source is zero-extended from this width; sign-extended if negative
-  bool calls;       // assembly that overwrites the return address
-  bool may_be_tail; // a call whose result is returned at once
-  bool is_far;      // a jump to another method-cache block
-  bool is_delayed;  // a transfer whose delay slots follow
-  bool is_paired;   // shares a bundle with the operation before it
+  double probability; // that an OP_GOTO is taken, per execution of its block
+  int extension;      // a copy's source is zero-extended from this width; sign-extended if negative
+  bool calls;         // assembly that overwrites the return address
+  bool may_be_tail;   // a call whose result is returned at once
+  bool is_far;        // a jump to another method-cache block
+  bool is_delayed;    // a transfer whose delay slots follow
+  bool is_paired;     // shares a bundle with the operation before it
 } Insn;
 
 typedef struct {
@@ -239,6 +240,7 @@ static inline bool is_compare(const Insn *insn) {
 static inline bool is_access(const Insn *insn) {
   return insn->op == OP_LOAD || insn->op == OP_STORE;
 }
+static inline bool is_main_memory(const Insn *insn) { return insn->access.area >= AREA_CACHED; }
 static inline bool is_call(const Insn *insn) {
   return insn->op == OP_CALL || insn->op == OP_TAIL_CALL;
 }
@@ -253,6 +255,7 @@ Reg *next_use(Insn *insn, Reg *previous);
 bool has_effect(const Insn *insn);
 bool is_rematerializable(const Insn *insn);
 bool offset_fits(int32_t offset, int size);
+bool accesses_conflict(const Insn *a, const Insn *b, bool base_kept);
 bool is_long(const Insn *insn);
 int insn_size(const Insn *insn);
 RegSet insn_reads(const Insn *insn);

@@ -5,13 +5,15 @@
 #include "toolchain/backend/mir.h"
 
 // In SSA form.
-void combine(Function *fn);          // combine.c: folds, simplifies and shares operations
-void hoist_invariants(Function *fn); // ssa.c
-void reduce_strength(Function *fn);  // induction.c
-void legalize(Function *fn);         // legalize.c: makes every operand encodable
-void share_values(Function *fn);     // combine.c: only shares
-void remove_dead_code(Function *fn); // ssa.c: also counts uses
-void leave_ssa(Function *fn);        // leave_ssa.c
+void combine(Function *fn);           // combine.c: folds, simplifies and shares operations
+void drop_unseen_masks(Function *fn); // demand.c
+void merge_stores(Function *fn);      // stores.c
+void hoist_invariants(Function *fn);  // ssa.c
+void reduce_strength(Function *fn);   // induction.c
+void legalize(Function *fn);          // legalize.c: makes every operand encodable
+void share_values(Function *fn);      // combine.c: only shares
+void remove_dead_code(Function *fn);  // ssa.c: also counts uses
+void leave_ssa(Function *fn);         // leave_ssa.c
 
 // From virtual to physical registers.
 void prepare_calls(Function *fn);                       // frame.c
@@ -20,11 +22,13 @@ void save_predicates(Function *fn);                     // frame.c
 void build_frame(Function *fn);                         // frame.c
 
 // On physical registers.
-void simplify_branches(Function *fn); // branches.c: also turns branches into guards
-void record_effects(Function *fn);    // frame.c: tells callers what a call of this function does
-void split_for_cache(Function *fn);   // split.c
-void lay_out_blocks(Function *fn);    // layout.c
-void schedule(Function *fn);          // schedule.c
+void remove_redundant_moves(Function *fn); // redundancy.c
+void simplify_branches(Function *fn);      // branches.c: also turns branches into guards
+void record_effects(Function *fn);  // frame.c: tells callers what a call of this function does
+void split_for_cache(Function *fn); // split.c
+void lay_out_blocks(Function *fn);  // layout.c: after it, blocks have no edges that count
+void steal_for_delay_slots(Function *fn);     // steal.c
+void schedule(Function *fn);                  // schedule.c
 void write_function(Function *fn, FILE *out); // emit.c
 
 // ssa.c

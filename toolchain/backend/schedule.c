@@ -3,12 +3,13 @@
 //
 // The unit is a stretch of operations up to a transfer of control. It is filled from its last cycle
 // backwards, once with the delayed form of the transfer and once with the other; the cheaper wins.
+#include "toolchain/backend/schedule.h"
 #include "toolchain/backend/passes.h"
 
 enum { INDEPENDENT = -1, UNPLACED = -1, NOBODY = -1, MAX_STRETCH = 300 };
 
 // What a word of code costs in cycles per call, by having to be loaded now and then.
-static const double WORD_COST = 1.5;
+static const double WORD_COST = 1.5, SIZE_WORD_COST = 1e6;
 
 typedef struct {
   int node, distance;
@@ -36,10 +37,6 @@ typedef struct {
   int transfer;
 } Stretch;
 
-static bool is_transfer(const Insn *insn) {
-  return insn->op >= OP_CALL && insn->op != OP_UNREACHABLE;
-}
-
 static int delay_slots(const Insn *insn) {
   return (insn->op == OP_GOTO || insn->op == OP_COMPUTED) && !insn->is_far ? 2 : 3;
 }
@@ -50,20 +47,6 @@ static int latency(const Insn *insn) {
 
 static bool fits_second_slot(const Insn *insn) {
   return is_pure(insn) || insn->op == OP_COPY || insn->op == OP_MFS || insn->op == OP_MTS;
-}
-
-static bool is_main_memory(const Insn *insn) { return insn->access.area >= AREA_CACHED; }
-
-// `base_kept` says that no operation between the two changes the first one's base register.
-static bool accesses_conflict(const Insn *a, const Insn *b, bool base_kept) {
-  if ((a->access.area == AREA_STACK) != (b->access.area == AREA_STACK)) return false;
-  // Drivers count on where their stores and cache misses fall between device accesses.
-  if (a->access.is_volatile || b->access.is_volatile) return true;
-  if (a->op == OP_LOAD && b->op == OP_LOAD) return false;
-  if (is_main_memory(a) != is_main_memory(b)) return false;
-  if (a->access.object && b->access.object && a->access.object != b->access.object) return false;
-  if (!base_kept || a->src[0] != b->src[0]) return true;
-  return a->imm < b->imm + b->access.size && b->imm < a->imm + a->access.size;
 }
 
 // An interrupt handler may write just below the stack pointer.
@@ -88,8 +71,17 @@ static int distance(const Node *earlier, const Node *later, RegSet changed_since
   return INDEPENDENT;
 }
 
+static Node node_for(Insn *insn) {
+  return (Node){.insn = insn, .reads = insn_reads(insn), .writes = insn_writes(insn)};
+}
+
+bool are_independent(Insn *earlier, Insn *later) {
+  Node a = node_for(earlier), b = node_for(later);
+  return distance(&a, &b, ~(RegSet)0) == INDEPENDENT;
+}
+
 static void add_node(Stretch *s, Insn *insn) {
-  Node node = {.insn = insn, .reads = insn_reads(insn), .writes = insn_writes(insn)};
+  Node node = node_for(insn);
   RegSet changed_since = 0;
   for (int i = s->nodes.count - 1; i >= 0; i--) {
     Node *earlier = &s->nodes.at[i];
@@ -159,25 +151,44 @@ static Bundles fill(Stretch *s, int slots) {
   return bundles;
 }
 
-static double cost(const Stretch *s, Bundles bundles, int bubbles) {
-  const Insn *transfer = s->nodes.at[s->transfer].insn;
-  const Block *block = transfer->block;
-  double taken = transfer->guard ? edge_probability(block, transfer->target) : 1;
-  int nops = 0;
-  EACH (bundle, bundles) nops += bundle.slot[0] == NOBODY;
-  return block->frequency * (bundles.count + taken * bubbles) +
-         nops * (s->fn->for_size ? 1e6 : WORD_COST);
+typedef struct {
+  Bundles bundles;
+  bool is_delayed;
+  double cycles, cost;
+} Plan;
+
+static Plan make_plan(Stretch *s, bool is_delayed) {
+  const Insn *transfer = s->transfer == NOBODY ? NULL : s->nodes.at[s->transfer].insn;
+  Plan plan = {.bundles = fill(s, transfer && is_delayed ? delay_slots(transfer) : 0),
+               .is_delayed = is_delayed};
+  plan.cycles = plan.bundles.count;
+  if (!transfer) return plan;
+  if (!is_delayed)
+    plan.cycles += delay_slots(transfer) * (transfer->guard ? transfer->probability : 1);
+  plan.cost = plan.cycles * transfer->block->frequency;
+  EACH (bundle, plan.bundles)
+    if (bundle.slot[0] == NOBODY) plan.cost += s->fn->for_size ? SIZE_WORD_COST : WORD_COST;
+  return plan;
+}
+
+static Plan best_plan(Stretch *s) {
+  Plan plain = make_plan(s, false);
+  if (s->transfer == NOBODY || s->fn->options->level == 0) return plain;
+  Plan delayed = make_plan(s, true);
+  return delayed.cost < plain.cost ? delayed : plain;
+}
+
+double stretch_cycles(const Function *fn, Insns insns) {
+  Stretch s = {.fn = fn, .transfer = NOBODY};
+  EACH (insn, insns) add_node(&s, insn);
+  return best_plan(&s).cycles;
 }
 
 // Leaves the stretch in its new order just before `end`, or at the end of the block.
 static void flush(Stretch *s, Block *block, Insn *end) {
-  Bundles bundles = fill(s, 0);
-  if (s->transfer != NOBODY && s->fn->options->level > 0) {
-    Insn *transfer = s->nodes.at[s->transfer].insn;
-    Bundles delayed = fill(s, delay_slots(transfer));
-    transfer->is_delayed = cost(s, delayed, 0) < cost(s, bundles, delay_slots(transfer));
-    if (transfer->is_delayed) bundles = delayed;
-  }
+  Plan plan = best_plan(s);
+  Bundles bundles = plan.bundles;
+  if (s->transfer != NOBODY) s->nodes.at[s->transfer].insn->is_delayed = plan.is_delayed;
   if (end)
     cursor_before(end);
   else
