@@ -1,0 +1,93 @@
+/* The card's protocol, and what the driver knows about the card in the socket. */
+#ifndef LIBSD_SPI_CARD_H
+#define LIBSD_SPI_CARD_H
+
+#include "libsd/spi/bus.h"
+
+#define SD_APPLICATION 0x80 /* marks an ACMD, which CMD55 must announce */
+
+typedef enum {
+  SD_GO_IDLE_STATE = 0,
+  SD_SEND_OP_COND = 1,
+  SD_SWITCH_FUNC = 6,
+  SD_SEND_IF_COND = 8,
+  SD_SEND_CSD = 9,
+  SD_SEND_CID = 10,
+  SD_STOP_TRANSMISSION = 12,
+  SD_SEND_STATUS = 13,
+  SD_SET_BLOCKLEN = 16,
+  SD_READ_SINGLE_BLOCK = 17,
+  SD_READ_MULTIPLE_BLOCK = 18,
+  SD_WRITE_BLOCK = 24,
+  SD_WRITE_MULTIPLE_BLOCK = 25,
+  SD_APP_CMD = 55,
+  SD_READ_OCR = 58,
+  SD_CRC_ON_OFF = 59,
+  SD_SEND_NUM_WR_BLOCKS = SD_APPLICATION | 22,
+  SD_APP_SEND_OP_COND = SD_APPLICATION | 41,
+} SdCommand;
+
+enum { SD_TOKEN_BLOCK = 0xFE, SD_TOKEN_STREAM_BLOCK = 0xFC, SD_TOKEN_STREAM_STOP = 0xFD };
+enum { SD_R1_IDLE = 0x01, SD_R1_ILLEGAL = 0x04, SD_R1_CRC = 0x08, SD_R1_ABSENT = 0x80 };
+
+#define SD_REGISTER_BYTES 16
+/* The specification allows 8 bytes before a response, and real cards take up to twice that. */
+#define SD_RESPONSE_BYTES 20
+
+typedef struct {
+  DiskConfig config; /* with the timeouts filled in */
+  DiskInfo info;
+  uint8_t cid[SD_REGISTER_BYTES];
+  unsigned address_shift; /* from a block's number to its address */
+  bool multi_block;       /* the earliest MMCs lack it */
+  bool lost_write;        /* an accepted block may not have been stored; sd_sync will say so */
+  uint8_t r1;             /* the last command's response */
+} SdCard;
+
+extern SdCard sd_card;
+
+/* ---- protocol.c ---- */
+
+/* The six bytes of a command, at once. */
+void sd_send_frame(SdCommand command, uint32_t argument);
+/* Waits for an R1 and judges it. The idle bit alone is no error. */
+SDErr sd_receive_response(void);
+/* Selects the card, waits until it is ready, and does both of the above. */
+SDErr sd_command(SdCommand command, uint32_t argument);
+/* The four bytes that follow the R1 of an R3 or R7. */
+uint32_t sd_receive_word(void);
+SDErr sd_wait_ready(void);
+/* CMD12, and the busy time after it. */
+SDErr sd_stop_transmission(void);
+/* The stop token, and the busy time after it. */
+SDErr sd_stop_writing(void);
+/* CMD13: some failures of a write show nowhere else. */
+SDErr sd_check_status(void);
+
+/* A command that is answered with a short data block. */
+SDErr sd_read_register(SdCommand command, uint32_t argument, uint8_t *data, uint32_t size);
+SDErr sd_receive_block(uint8_t *data);
+/* Returns when the card has accepted the block, and is busy with it. */
+SDErr sd_send_block(uint8_t token, const uint8_t *data);
+
+/* CMD17; CMD24 with its busy time. */
+SDErr sd_read_single(uint32_t block, uint8_t *data);
+SDErr sd_write_single(uint32_t block, const uint8_t *data);
+
+/* ---- startup.c ---- */
+
+/* Takes a card in any state to ready, and fills in sd_card. With `same_card`, one that has another
+ * CID is refused. */
+SDErr sd_start(bool same_card);
+/* Only while the card is deselected. */
+void sd_change_clock(uint32_t divisor);
+
+/* ---- The chosen driver: simple.c or stream.c ---- */
+
+/* One attempt at one block. `more` promises that the next block follows. After a failure no
+ * transfer is open. */
+SDErr sd_transfer_read(uint32_t block, uint8_t *data, bool more);
+SDErr sd_transfer_write(uint32_t block, const uint8_t *data, bool more);
+SDErr sd_transfer_finish(void);
+
+#endif

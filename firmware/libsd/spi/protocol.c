@@ -1,0 +1,137 @@
+/* Commands, responses, tokens and single-block transactions. */
+#include "libsd/spi/card.h"
+
+/* The specification asks for one idle byte between commands, and some cards need eight. */
+#define COMMAND_GAP_BYTES 8
+
+enum { DATA_RESPONSE_MASK = 0x1F, DATA_ACCEPTED = 0x05, DATA_BAD_CRC = 0x0B, DATA_FAILED = 0x0D };
+enum { STATUS_WRITE_PROTECTED = 0x20 };
+
+void sd_send_frame(SdCommand command, uint32_t argument) {
+  uint8_t first = 0x40 | (command & 0x3F);
+  uint8_t crc = spi_crc7(first, argument);
+  spi_send(first);
+  for (int shift = 24; shift >= 0; shift -= 8) spi_send((uint8_t)(argument >> shift));
+  spi_send(crc);
+}
+
+SDErr sd_receive_response(void) {
+  uint8_t r1 = SPI_IDLE;
+  for (int i = 0; i < SD_RESPONSE_BYTES && r1 & SD_R1_ABSENT; i++) r1 = spi_send(SPI_IDLE);
+  sd_card.r1 = r1;
+  if (r1 & SD_R1_ABSENT) return SD_NO_RESPONSE;
+  if (r1 & SD_R1_CRC) return SD_COMMAND_CRC;
+  if (r1 & SD_R1_ILLEGAL) return SD_ILLEGAL_COMMAND;
+  return r1 & ~SD_R1_IDLE ? SD_COMMAND_REFUSED : SD_SUCCESS;
+}
+
+/* Here and in wait_for_token the time is taken before the poll, so that a long interrupt cannot
+ * turn a card that is ready into a timeout. */
+SDErr sd_wait_ready(void) {
+  uint32_t start = sd_port_microseconds(), limit = sd_card.config.write_timeout_us;
+  for (;;) {
+    bool late = sd_port_microseconds() - start > limit;
+    if (spi_exchange(SPI_IDLE) == SPI_IDLE) return SD_SUCCESS;
+    if (late) return SD_BUSY_TIMEOUT;
+  }
+}
+
+static SDErr wait_for_token(void) {
+  uint32_t start = sd_port_microseconds(), limit = sd_card.config.read_timeout_us;
+  for (;;) {
+    bool late = sd_port_microseconds() - start > limit;
+    uint8_t token = spi_exchange(SPI_IDLE);
+    if (token == SD_TOKEN_BLOCK) return SD_SUCCESS;
+    if (token != SPI_IDLE && token != 0) return SD_READ_FAILED;
+    if (late) return SD_READ_TIMEOUT;
+  }
+}
+
+static SDErr plain_command(SdCommand command, uint32_t argument) {
+  spi_skip(COMMAND_GAP_BYTES - 1);
+  SDErr error = sd_wait_ready();
+  if (error) return error;
+  sd_send_frame(command, argument);
+  return sd_receive_response();
+}
+
+SDErr sd_command(SdCommand command, uint32_t argument) {
+  spi_select();
+  SDErr error = command & SD_APPLICATION ? plain_command(SD_APP_CMD, 0) : SD_SUCCESS;
+  return error ? error : plain_command(command, argument);
+}
+
+uint32_t sd_receive_word(void) {
+  uint32_t word = 0;
+  for (int i = 0; i < 4; i++) word = word << 8 | spi_send(SPI_IDLE);
+  return word;
+}
+
+SDErr sd_stop_transmission(void) {
+  sd_send_frame(SD_STOP_TRANSMISSION, 0);
+  spi_skip(1); /* it may still hold data bits, and pass for an R1 */
+  SDErr error = sd_receive_response();
+  /* A card that was reading ahead past its last block complains, but has stopped. */
+  return error && error != SD_COMMAND_REFUSED ? error : sd_wait_ready();
+}
+
+SDErr sd_stop_writing(void) {
+  SDErr error = sd_wait_ready();
+  if (error) return error;
+  spi_send(SD_TOKEN_STREAM_STOP);
+  spi_skip(1); /* busy may begin a byte late */
+  return sd_wait_ready();
+}
+
+SDErr sd_check_status(void) {
+  SDErr error = sd_command(SD_SEND_STATUS, 0);
+  if (error) return error;
+  uint8_t status = spi_send(SPI_IDLE);
+  if (status & STATUS_WRITE_PROTECTED) return SD_WRITE_PROTECTED;
+  return status || sd_card.r1 ? SD_WRITE_FAILED : SD_SUCCESS;
+}
+
+SDErr sd_read_register(SdCommand command, uint32_t argument, uint8_t *data, uint32_t size) {
+  SDErr error = sd_command(command, argument);
+  if (!error) error = wait_for_token();
+  if (error) return error;
+  return spi_receive_polled(data, size) || !sd_card.info.crc ? SD_SUCCESS : SD_READ_CRC;
+}
+
+SDErr sd_receive_block(uint8_t *data) {
+  SDErr error = wait_for_token();
+  if (error) return error;
+  return spi_receive_block(data) || !sd_card.info.crc ? SD_SUCCESS : SD_READ_CRC;
+}
+
+SDErr sd_send_block(uint8_t token, const uint8_t *data) {
+  SDErr error = sd_wait_ready();
+  if (error) return error;
+  spi_exchange(token);
+  spi_send_block(data);
+  switch (spi_exchange(SPI_IDLE) & DATA_RESPONSE_MASK) {
+  case DATA_ACCEPTED: return SD_SUCCESS;
+  case DATA_BAD_CRC: return SD_WRITE_CRC;
+  case DATA_FAILED: return SD_WRITE_FAILED;
+  default: return SD_NO_RESPONSE;
+  }
+}
+
+SDErr sd_read_single(uint32_t block, uint8_t *data) {
+  SDErr error = sd_command(SD_READ_SINGLE_BLOCK, block << sd_card.address_shift);
+  if (!error) error = sd_receive_block(data);
+  spi_deselect();
+  return error;
+}
+
+SDErr sd_write_single(uint32_t block, const uint8_t *data) {
+  SDErr error = sd_command(SD_WRITE_BLOCK, block << sd_card.address_shift);
+  if (!error) error = sd_send_block(SD_TOKEN_BLOCK, data);
+  /* The status is asked for only once the card has left busy. Reading it also clears it. */
+  if (!error || error == SD_WRITE_FAILED) {
+    SDErr status = sd_check_status();
+    if (status) error = status;
+  }
+  spi_deselect();
+  return error;
+}
