@@ -68,15 +68,22 @@ static uint32_t word_at(const unsigned char *bytes, size_t size, size_t offset) 
   return (uint32_t)bytes[0] << 24 | bytes[1] << 16 | bytes[2] << 8 | bytes[3];
 }
 
+/* patmos-clang leaves some blocks with a plain label, but it aligns them all. */
+static bool is_size_word(uint32_t address, uint32_t word, const Label *following) {
+  return word % 4 == 0 && word < 1 << 14 && (following->starts_block || address % 16 == 0);
+}
+
 static void list_code(const Listing *listing, uint32_t base, size_t file_offset, size_t size) {
   if (file_offset + size > listing->file.length) fatal("%s is truncated", listing->path);
   const unsigned char *bytes = (const unsigned char *)listing->file.bytes + file_offset;
+  uint32_t block_end = 0;
   for (size_t offset = 0; offset + 4 <= size; offset += 4) {
     uint32_t address = base + offset, word = word_at(bytes, size, offset);
     uint32_t next = word_at(bytes, size, offset + 4);
     const Label *label = label_at(listing, address), *following = label_at(listing, address + 4);
     if (label) printf("%s:\n", label->name);
-    if (following && following->starts_block && address >= 0x10000) {
+    if (following && address >= block_end && is_size_word(address, word, following)) {
+      block_end = address + 4 + word;
       printf("\n%8" PRIx32 ":  %08" PRIx32 "           .word %" PRIu32 "  # block size\n", address,
              word, word);
       continue;

@@ -153,6 +153,7 @@ static void internalize(LLVMValueRef global, void *context) {
     return;
   const char *name = global_name(global);
   const Symbol *symbol = symbol_named(linker, name);
+  if (linker->system_joined && symbol->known_to_assembly) global_keep_if_helper(global, NULL);
   if (symbol->known_to_assembly || backend_is_helper(name) ||
       (symbol->known_to_system && !linker->system_joined))
     return;

@@ -86,6 +86,7 @@ static void write_assembly(const Options *options, const Object *object, const c
   } else if (options->emit_llvm) {
     write_text(path, LLVMPrintModuleToString(object->module));
   } else {
+    module_visit_globals(object->module, global_keep_if_helper, NULL);
     backend_declare_helpers(object->module);
     write_text(path, module_generate_code(object->module, &options->backend));
   }

@@ -147,6 +147,13 @@ bool global_is_local(LLVMValueRef global) {
          string_after(global_name(global), "llvm.");
 }
 
+void global_keep_if_helper(LLVMValueRef global, void *unused) {
+  (void)unused;
+  if (LLVMIsDeclaration(global) || !backend_is_helper(global_name(global))) return;
+  const char *name = string_format("%s.kept", global_name(global));
+  LLVMSetInitializer(LLVMAddGlobal(LLVMGetGlobalParent(global), LLVMTypeOf(global), name), global);
+}
+
 static void add_global(LLVMValueRef global, void *list) {
   if (global_is_local(global)) return;
   LLVMLinkage linkage = LLVMGetLinkage(global);

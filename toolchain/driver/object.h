@@ -45,6 +45,9 @@ void module_visit_globals(LLVMModuleRef module, void (*visit)(LLVMValueRef globa
 const char *global_name(LLVMValueRef global);
 bool global_is_local(LLVMValueRef global);
 
+/* The code generator drops a helper that compiled code does not call. This makes it stay. */
+void global_keep_if_helper(LLVMValueRef global, void *unused);
+
 /* Returns a module that holds both; the arguments are used up. */
 LLVMModuleRef module_join(LLVMModuleRef first, LLVMModuleRef second);
 

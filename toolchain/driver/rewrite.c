@@ -74,7 +74,7 @@ const char *rewrite_source(const char *path, const char *source, Strings *assemb
 
   rewrite_types(tokens.items);
   rewrite_inline_assembly(tokens.items, assembly_names);
-  rewrite_handlers(tokens.items);
+  rewrite_handlers(tokens.items, assembly_names);
 
   Text result = {0};
   text_add_format(&result, "# 1 \"<patcc>\" 3\n%s\n", rewrite_type_definitions);

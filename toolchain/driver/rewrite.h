@@ -24,6 +24,6 @@ Token *token_after_attributes(Token *token);
 extern const char rewrite_type_definitions[];
 void rewrite_types(Token *tokens);
 void rewrite_inline_assembly(Token *tokens, Strings *names);
-void rewrite_handlers(Token *tokens);
+void rewrite_handlers(Token *tokens, Strings *names);
 
 #endif

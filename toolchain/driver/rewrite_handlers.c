@@ -28,11 +28,14 @@ static void split_handler(Token *first, Token *opening) {
       "{ __asm__ __volatile__(\"%s\" : : \"i\"(%s)); } static void %s(void) {", stub, body, body);
 }
 
-void rewrite_handlers(Token *tokens) {
+void rewrite_handlers(Token *tokens, Strings *names) {
   Token *declaration = tokens;
   for (Token *token = tokens; token->length;) {
     Token *next = token_after_group(token);
-    if (token_is(token, "{") && is_handler_body(token, next)) split_handler(declaration, token);
+    if (token_is(token, "{") && is_handler_body(token, next)) {
+      split_handler(declaration, token);
+      PUSH(*names, "__patmos_run_handler");
+    }
     if (token_is(token, "{ ;")) declaration = next;
     token = next;
   }

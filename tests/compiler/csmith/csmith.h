@@ -8,8 +8,8 @@
 #define LOG_INDEX
 #define LOG_EXEC
 #define FUNC_NAME(name) (safe_##name)
-#define NO_FLOAT
-#include <csmith/safe_math.h>
+#define UNSAFE_FLOAT /* the programs have none */
+#include <safe_math.h>
 
 #ifdef __patmos__
 #include <machine/uart.h>

@@ -7,6 +7,7 @@ set -euo pipefail
 
 here=$(dirname "$(realpath "$0")")
 build=$(realpath "$1")
+includes=(-I"$here" -I/usr/include/csmith)
 seed=$2
 wanted=$3
 modes=("${@:4}")
@@ -26,14 +27,14 @@ generate() {
 on_patmos() {
   local flags
   read -ra flags <<< "$1"
-  "$build/bin/patcc" "${flags[@]}" -w -I"$here" -o program.elf program.c 2>&1 &&
+  "$build/bin/patcc" "${flags[@]}" -w "${includes[@]}" -o program.elf program.c 2>&1 &&
     "$build/bin/sdcosim" run program.elf --engine fast --card none --max-cycles 4000000000 2>&1
 }
 
 compared=0 endless=0 failures=0
 for ((; compared < wanted; seed++)); do
   generate
-  gcc -w -fsigned-char -pipe -I"$here" -o host program.c
+  gcc -w -fsigned-char -pipe "${includes[@]}" -o host program.c
   status=0
   expected=$(./host) || status=$?
   if ((status > 128)) && [[ $(kill -l "$status") == VTALRM ]]; then

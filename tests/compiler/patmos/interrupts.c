@@ -31,7 +31,7 @@ static void on_timer(void) {
   exc_prologue();
   source = exc_get_source();
   sink = work(ticks % 16 ? 1 : 150, ticks, 3);
-  arm_clock_timer(get_cpu_cycles() + 250 + ticks++ % 97);
+  arm_clock_timer(get_cpu_cycles() + 700 + ticks++ % 197);
   exc_epilogue();
 }
 
