@@ -153,12 +153,16 @@ static void internalize(LLVMValueRef global, void *context) {
     return;
   const char *name = global_name(global);
   const Symbol *symbol = symbol_named(linker, name);
-  if (linker->system_joined && symbol->known_to_assembly) global_keep_if_helper(global, NULL);
   if (symbol->known_to_assembly || backend_is_helper(name) ||
       (symbol->known_to_system && !linker->system_joined))
     return;
   LLVMSetVisibility(global, LLVMDefaultVisibility);
   LLVMSetLinkage(global, LLVMInternalLinkage);
+}
+
+static void keep_helper_for_assembly(LLVMValueRef global, void *linker) {
+  if (symbol_named(linker, global_name(global))->known_to_assembly)
+    global_keep_if_helper(global, NULL);
 }
 
 static void need_helper(LLVMValueRef global, void *context) {
@@ -182,6 +186,7 @@ static LLVMModuleRef build_module(Linker *linker) {
   } while (linker->user_modules.count || linker->system_modules.count);
   linker->system_joined = true;
   module_visit_globals(program, internalize, linker);
+  module_visit_globals(program, keep_helper_for_assembly, linker);
   return program;
 }
 

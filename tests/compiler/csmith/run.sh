@@ -17,41 +17,68 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work" # csmith leaves a file where it runs
 
-# Unions would show the byte order. Without its L, a constant has the same width on a 64-bit host.
-generate() {
-  csmith --seed "$seed" --no-unions --no-argc --concise |
-    sed -E 's/\b(0x[0-9A-F]+|[0-9]+)(U?)L\b/\1\2/g' > program.c
-}
-
-# Prints the checksum, or else what went wrong.
-on_patmos() {
-  local flags
-  read -ra flags <<< "$1"
-  "$build/bin/patcc" "${flags[@]}" -w "${includes[@]}" -o program.elf program.c 2>&1 &&
-    "$build/bin/sdcosim" run program.elf --engine fast --card none --max-cycles 4000000000 2>&1
-}
-
+# Starting the tools costs as much as compiling a program, so several share one executable.
+readonly batch_size=20
 compared=0 endless=0 failures=0
-for ((; compared < wanted; seed++)); do
-  generate
-  gcc -w -fsigned-char -pipe "${includes[@]}" -o host program.c
-  status=0
-  expected=$(./host) || status=$?
-  if ((status > 128)) && [[ $(kill -l "$status") == VTALRM ]]; then
-    endless=$((endless + 1))
-    continue
+
+# Writes SEED.c and SEED.expected, and fails if the program does not end. Unions would show the byte
+# order. Without its L, a constant has the same width on a 64-bit host.
+generate() {
+  local status=0
+  csmith --seed "$1" --no-unions --no-argc --concise |
+    sed -E "s/\b(0x[0-9A-F]+|[0-9]+)(U?)L\b/\1\2/g; s/^int main /int program_$1 /" > "$1.c" || exit 2
+  gcc -w -fsigned-char -pipe "${includes[@]}" -D"program_$1=main" -o host "$1.c" || exit 2
+  { ./host > "$1.expected" || status=$?; } 2> /dev/null
+  ((status == 0)) && return 0
+  ((status > 128)) && [[ $(kill -l "$status") == VTALRM ]] && return 1
+  echo "seed $1 ends with status $status on the host" && exit 2
+}
+
+# agrees MODE SEED... leaves what Patmos printed, or what went wrong, in the file `actual`.
+agrees() {
+  local flags seeds=("${@:2}")
+  read -ra flags <<< "$1"
+  {
+    printf 'int program_%d(void);\n' "${seeds[@]}"
+    echo 'int (*volatile next)(void); int main(void) {'
+    printf '  next = program_%d, next();\n' "${seeds[@]}"
+    echo '}'
+  } > main.c
+  "$build/bin/patcc" "${flags[@]}" -w "${includes[@]}" main.c "${seeds[@]/%/.c}" &> actual &&
+    "$build/bin/sdcosim" run a.out --engine fast --card none --max-cycles 9000000000 &> actual &&
+    cat "${seeds[@]/%/.expected}" | cmp -s - actual
+}
+
+# compare MODE SEED... halves a batch that fails until it has the programs at fault.
+compare() {
+  agrees "$@" && return
+  local before=$failures half=$((($# - 1) / 2)) report each
+  report=$(head -n 5 actual)
+  if ((half > 0)); then
+    compare "$1" "${@:2:half}"
+    compare "$1" "${@:2+half}"
   fi
-  ((status == 0)) || { echo "seed $seed ends with $status on the host" && exit 2; }
-  for mode in "${modes[@]}"; do
-    if ! actual=$(on_patmos "$mode") || [[ $actual != "$expected" ]]; then
-      mkdir -p "$build/csmith" && cp program.c "$build/csmith/$seed.c"
-      echo "seed $seed, $mode: expected $expected, got $actual; see $build/csmith/$seed.c"
-      failures=$((failures + 1))
+  # Together they may just be too large for the memory.
+  ((failures > before)) || [[ $half -gt 0 && $report == *"does not fit"* ]] && return
+  mkdir -p "$build/csmith"
+  for each in "${@:2}"; do sed "s/^int program_$each /int main /" "$each.c" > "$build/csmith/$each.c"; done
+  echo "FAILED with $1: seed ${*:2} (kept in $build/csmith) gave: $report"
+  failures=$((failures + 1))
+}
+
+while ((compared < wanted)); do
+  batch=()
+  for ((; ${#batch[@]} < batch_size && compared < wanted; seed++)); do
+    if generate "$seed"; then
+      batch+=("$seed")
+      compared=$((compared + 1))
+    else
+      endless=$((endless + 1))
     fi
   done
-  compared=$((compared + 1))
-  ((compared % 50)) || echo "csmith: $compared programs so far, $failures failures"
+  for mode in "${modes[@]}"; do compare "$mode" "${batch[@]}"; done
+  rm -f -- *.c *.expected
+  echo "csmith: $compared programs in ${#modes[@]} modes, $failures failures" \
+    "(seeds $2 to $((seed - 1)); $endless did not end on the host)"
 done
-echo "csmith: $compared programs in ${#modes[@]} modes, $failures failures" \
-  "(seeds $2 to $((seed - 1)); $endless did not end on the host)"
 ((failures == 0))
