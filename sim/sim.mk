@@ -21,3 +21,26 @@ $(SDCOSIM): $(call objects,$(SIM_LINKED_SOURCES)) $(SIM_OBJECTS) $(FST_OBJECTS) 
 	$(Q)$(CC) $(LDFLAGS) -o $@ $^ $(SIM_LIBS)
 
 ALL += $(SDCOSIM)
+
+# What sdcosim looks for beside itself.
+SHIPPED_LAYOUTS := $(patsubst %,$(SHARE)/%,$(wildcard traces/*.gtkw))
+$(SHIPPED_LAYOUTS): $(SHARE)/%: %
+	$(Q)install -D -m 644 $< $@
+ALL += $(SHIPPED_LAYOUTS)
+
+DEMO_WAVES := traces/start-up.vcd
+record_demo = $(SDCOSIM) bench file-read --size 512 --waves $(DEMO_WAVES) \
+                --trigger read --before 1s --after 300us > /dev/null
+
+.PHONY: run waves
+run: all ## write and read a file on the Verilated design, and print the kB/s
+	@echo
+	$(Q)$(SDCOSIM) bench file-write file-read --size 512kB
+	$(Q)$(record_demo)
+	@echo
+	@echo "The card's start-up and its first block are in $(DEMO_WAVES)."
+	@echo "To open it in GTKWave: make waves   (or: $(SDCOSIM) view $(DEMO_WAVES))"
+
+waves: all ## open the waves of `make run` in GTKWave
+	$(Q)test -f $(DEMO_WAVES) || $(record_demo)
+	$(SDCOSIM) view $(DEMO_WAVES)

@@ -8,8 +8,12 @@
 #include "sim/util/process.h"
 #include "sim/util/strings.h"
 
-/* Adds the flags that stand for these assignments. */
-void child_add_flags(Strings *argv, const Assignments *assignments);
+/* Whether the files that the settings read exist, and they write none: children run side by side.
+ */
+bool child_check(const Assignments *assignments, Error *error);
+/* The command line, for a user to type, that begins with `words` and has those settings. To be
+ * freed. */
+char *child_command_text(const char *const *words, const Assignments *assignments);
 
 typedef struct {
   Process process;

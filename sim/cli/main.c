@@ -5,12 +5,13 @@
 #include "sim/cli/options.h"
 #include "sim/util/memory.h"
 
-extern const Subcommand command_run, command_bench, command_regress, command_image, command_view,
-    command_keys, command_replay;
+extern const Subcommand command_run, command_bench, command_sweep, command_regress, command_image,
+    command_replay, command_view, command_keys;
 
 static const Subcommand *const commands[] = {
-    &command_run,  &command_bench, &command_regress, &command_image,
-    &command_view, &command_keys,  &command_replay,
+    &command_run,   &command_bench,  &command_sweep, &command_regress,
+    &command_image, &command_replay, &command_view,  &command_keys,
+};
 };
 
 static void print_overview(FILE *out) {

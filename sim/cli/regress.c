@@ -1,6 +1,5 @@
 /* sdcosim regress */
 #include <errno.h>
-#include <stdlib.h>
 
 #include "sim/batch/child.h"
 #include "sim/batch/pool.h"
@@ -47,26 +46,15 @@ static json_t *run_case(void *context, size_t job, const char *folder) {
   return case_run(case_of(regression, job), folder, waves_folder);
 }
 
-static json_t *repeat_command(const Regression *regression, const Case *item) {
-  Strings argv = {0};
-  strings_add(&argv, program_invocation_name);
-  strings_add(&argv, "regress");
-  strings_add(&argv, item->name);
-  child_add_flags(&argv, &regression->arguments->assignments);
-  char *text = command_text((const char *const *)argv.items);
-  json_t *command = json_text(text);
-  free(text);
-  strings_free(&argv);
-  return command;
-}
-
 static json_t *add_item(Regression *regression, size_t job, const char *status, json_t *verdict) {
   const Case *source = case_of(regression, job);
   json_t *item = json_pack("{sIsososs}", "index", (json_int_t)(source - regression->cases.items),
                            "name", json_text(source->name), "description",
                            json_text(source->description), "status", status);
   json_object_update_new(item, verdict);
-  json_object_set_new(item, "repeat", repeat_command(regression, source));
+  char *repeat = child_command_text(ARGV(program_invocation_name, "regress", source->name),
+                                    &regression->arguments->assignments);
+  json_object_set_new(item, "repeat", json_take_text(repeat));
   json_array_append_new(json_object_get(regression->results, "items"), item);
   return item;
 }

@@ -1,28 +1,20 @@
 #include "sim/regress/scenario.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/batch/child.h"
 #include "sim/batch/matrix.h"
 #include "sim/bench/bench.h"
 #include "sim/config/keys.h"
 #include "sim/regress/expectations.h"
 #include "sim/simulation/firmware.h"
-#include "sim/util/file.h"
 #include "sim/util/memory.h"
 #include "sim/util/text.h"
 
 #define MATRIX_PREFIX "matrix."
 #define DEFINE_PREFIX "define."
 #define DESCRIPTION "scenario.description"
-
-/* Cases run side by side, so none may write to a file of its own choosing. */
-static bool writes_files(const char *key) {
-  return text_starts_with(key, "output.") || strcmp(key, "image.write_back") == 0 ||
-         strcmp(key, "image.save") == 0 || strcmp(key, "waves.file") == 0 ||
-         strcmp(key, "waves.spi") == 0 || strcmp(key, "waves.design") == 0;
-}
 
 static bool sort_line(Case *item, const Assignment *line, Error *error) {
   Strings own_keys = {0};
@@ -38,26 +30,11 @@ static bool sort_line(Case *item, const Assignment *line, Error *error) {
     assignments_add_from(&item->defines, line, line->key + strlen(DEFINE_PREFIX), line->value);
   } else if (!key_named(line->key) && !sdm_key_named(line->key)) {
     ok = key_unknown(line->key, &own_keys, error);
-  } else if (writes_files(line->key)) {
-    ok = FAIL(error, "%s is for a single run, not for a scenario", line->key);
   } else {
     assignments_add_from(&item->settings, line, line->key, line->value);
   }
   strings_free(&own_keys);
   return ok || assignment_blame(line, error);
-}
-
-static bool check_inputs_exist(const Case *item, Error *error) {
-  for (size_t i = 0; i < item->settings.count; i++) {
-    const Assignment *line = &item->settings.items[i];
-    const Key *key = key_named(line->key);
-    if (!key || key->type != KEY_PATH) continue;
-    char *path = key_resolve_value(line);
-    bool exists = path_exists(path) || FAIL(error, "%s: %s: %s", line->key, path, strerror(errno));
-    free(path);
-    if (!exists) return assignment_blame(line, error);
-  }
-  return true;
 }
 
 static bool check_kind(Case *item, const Settings *settings, const char *path, Error *error) {
@@ -80,7 +57,8 @@ static bool check_kind(Case *item, const Settings *settings, const char *path, E
 static bool check_case(Case *item, const char *path, Error *error) {
   Settings *settings = settings_create(&item->settings, error);
   if (!settings && !strstr(error->text, path)) error_set(error, "%s: %s", path, error->text);
-  bool ok = settings && check_kind(item, settings, path, error) && check_inputs_exist(item, error);
+  bool ok =
+      settings && check_kind(item, settings, path, error) && child_check(&item->settings, error);
   settings_destroy(settings);
   for (size_t i = 0; ok && i < item->expectations.count; i++) {
     const Assignment *expectation = &item->expectations.items[i];

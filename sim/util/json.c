@@ -15,6 +15,12 @@ json_t *json_text(const char *text) {
   return string;
 }
 
+json_t *json_take_text(char *text) {
+  json_t *string = json_text(text);
+  free(text);
+  return string;
+}
+
 double json_get_number(const json_t *object, const char *key) {
   return json_number_value(json_object_get(object, key));
 }

@@ -9,6 +9,8 @@
 
 /* A string from any bytes; see text_printable. */
 json_t *json_text(const char *text);
+/* The same, and frees the text. */
+json_t *json_take_text(char *text);
 /* A member, or 0 or "" if it is missing or of another type. */
 double json_get_number(const json_t *object, const char *key);
 const char *json_get_text(const json_t *object, const char *key);
