@@ -2,6 +2,7 @@
 #include "tests/support/support.h"
 
 #include "tests/engines/generator/generator.h"
+#include "tests/engines/handover.h"
 #include "tests/engines/trial.h"
 #include "toolchain/isa/isa.h"
 
@@ -36,7 +37,15 @@ static const Manner executors[] = {
     {&engine_fast, .watched = true}, {.engine = &engine_fast}, {&engine_fast, .cut = true}};
 
 TEST(translated_code_gives_what_stepping_gives) {
-  compare_seeds(300, 120, executors, COUNT_OF(executors));
+  compare_seeds(300, 60, executors, COUNT_OF(executors));
+}
+
+TEST(translated_code_hands_over_the_steppers_state) {
+  uint64_t translated_cycles = 0;
+  Error error;
+  for (uint64_t seed = 300; seed < 400; seed++)
+    if (!handover_check(seed, &translated_cycles, &error)) fail_msg("%s", error.text);
+  assert_true(translated_cycles > 1000000);
 }
 
 typedef struct {
@@ -82,6 +91,7 @@ int main(void) {
       cmocka_unit_test(they_agree_from_random_state_and_stopped_anywhere),
       cmocka_unit_test(they_agree_without_probes),
       cmocka_unit_test(translated_code_gives_what_stepping_gives),
+      cmocka_unit_test(translated_code_hands_over_the_steppers_state),
       cmocka_unit_test(the_generator_runs_every_instruction_in_every_slot),
   };
   return cmocka_run_group_tests_name("agreement", tests, NULL, NULL);

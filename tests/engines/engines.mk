@@ -2,7 +2,8 @@
 
 ISA_SOURCES := $(wildcard toolchain/isa/*.c)
 GENERATOR_SOURCES := $(wildcard tests/engines/generator/*.c) $(ISA_SOURCES)
-TRIAL_SOURCES := tests/engines/rig.c tests/engines/trial.c $(GENERATOR_SOURCES) $(SDMODEL_SOURCES) \
+TRIAL_SOURCES := $(addprefix tests/engines/,handover.c rig.c trial.c) \
+  $(GENERATOR_SOURCES) $(SDMODEL_SOURCES) \
   $(wildcard sim/engine/fast/*.c sim/engine/rtl/*.c) sim/engine/lockstep.c \
   sim/board/socket.c sim/board/program.c sim/observe/insn_trace.c
 RANDOM_PROGRAM := $(BUILD)/tests/random-program
@@ -18,6 +19,7 @@ engine_test = $(call cmocka_test,$(1),tests/engines/$(1)_test.c tests/engines/sn
 $(eval $(call engine_test,agreement))
 $(eval $(call engine_test,lockstep))
 $(eval $(call engine_test,quirks))
+$(eval $(call engine_test,devices))
 $(eval $(call engine_test,observe,sim/observe/profile.c))
 
 $(RANDOM_PROGRAM): $(call objects,tests/engines/random_program.c $(GENERATOR_SOURCES))

@@ -104,6 +104,30 @@ TEST(the_first_eviction_is_late_while_entries_are_unused) {
                    late_hit + 2 * filler_cycles - 21 + entry_miss);
 }
 
+/* The late hit lands on a word that the last block has just overwritten. */
+static void enter_overwritten_block(Rig *rig, unsigned value) {
+  enum { ENTRY_WORDS = 8 };
+  Builder entry = snippet_begin(rig, SNIPPET_ENTRY), filler = snippet_begin(rig, 0x30004),
+          last = snippet_begin(rig, 0x40004);
+  emit(&entry, op("brnd", ISA_CFLI, 0, 0, 0, 3));
+  emit_nops(&entry, 1);
+  emit(&entry, op("brcfnd", ISA_CFLI, 0, 0, 0, 0));
+  emit_constant(&entry, 2, entry.base);
+  emit(&entry, op("add", ISA_ALUI, 3, 0, 0, 4));
+  emit(&entry, op("brcfnd", ISA_CFLI, 0, 0, 0, filler.base / 4));
+  snippet_halt(&entry);
+  emit(&filler, op("brcfnd", ISA_CFLI, 0, 0, 0, last.base / 4));
+  emit_nops(&filler, 2048 - ENTRY_WORDS - 1);
+  snippet_end(&filler);
+  emit(&last, op("brcfnd", ISA_CFLR, 0, 2, 3, 0));
+  emit(&last, op("add", ISA_ALUI, 1, 0, 0, value));
+  snippet_end(&last);
+}
+
+TEST(a_late_hit_runs_what_has_overwritten_the_block) {
+  assert_int_equal(run(enter_overwritten_block, 77).exit_code, 77);
+}
+
 /* Sums the numbers up to `versions` in a function whose first word is rewritten for each call. */
 static void rewrite_code(Rig *rig, unsigned versions) {
   Builder builder = snippet_begin(rig, SNIPPET_ENTRY), *b = &builder;
@@ -167,6 +191,7 @@ int main(void) {
       cmocka_unit_test(an_aligned_fill_reads_one_burst_too_many),
       cmocka_unit_test(a_stack_store_changes_a_cached_line_and_not_memory),
       cmocka_unit_test(the_first_eviction_is_late_while_entries_are_unused),
+      cmocka_unit_test(a_late_hit_runs_what_has_overwritten_the_block),
       cmocka_unit_test(rewritten_code_is_never_run_from_an_old_translation),
       cmocka_unit_test(a_reset_can_tear_a_store),
       cmocka_unit_test(the_fast_engine_says_why_it_cannot_run_a_users_controller),

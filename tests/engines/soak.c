@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "sim/util/memory.h"
+#include "tests/engines/handover.h"
 #include "tests/engines/trial.h"
 
 #define MOST_FAILURES 10
@@ -16,7 +17,9 @@ static bool check_seed(uint64_t seed, bool with_rtl, Outcome *outcome, Error *er
       {&engine_fast, .cut = seed % 2},
       {&engine_lockstep, .watched = seed % 3 == 0, .cut = seed % 4 == 0, .random_state = seed % 2},
   };
-  return trial_compare(seed, manners, COUNT_OF(manners) - !with_rtl, outcome, error);
+  uint64_t translated_cycles = 0;
+  return trial_compare(seed, manners, COUNT_OF(manners) - !with_rtl, outcome, error) &&
+         handover_check(seed, &translated_cycles, error);
 }
 
 int main(int argc, char **argv) {

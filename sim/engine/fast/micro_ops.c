@@ -4,9 +4,6 @@
 
 /* Bounds the depth of those calls where they stay calls. */
 #define PAUSE_CYCLES 1024
-/* The slots before the end of a run that are always stepped, for the sake of what step.c records.
- */
-#define STEPPED_SLOTS 8
 
 #define HANDLER(name) static void name(Chip *chip, const MicroOp *op, uint64_t start)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
@@ -369,18 +366,18 @@ const Handlers handlers = {
 
 /* Whether nothing is in flight that translated code does not know of. */
 static bool is_calm(const Chip *chip) {
-  return !chip->flow.slots && !chip->late_count && !chip->return_offset_late &&
-         !chip->decode.interrupt && !chip->decode.local_mode &&
-         !chip->devices.exceptions.local_mode && chip->now >= chip->calm_from &&
-         !chip->method_cache.ispm_stores_due && chip->offset < chip->code->length;
+  return !chip->flow.slots && !chip->late_count && !chip->decode.interrupt &&
+         !chip->decode.local_mode && !chip->devices.exceptions.local_mode &&
+         chip->now >= chip->calm_from && !chip->method_cache.ispm_stores_due &&
+         chip->offset < chip->code->length;
 }
 
 void quick_run(Chip *chip, uint64_t until) {
   if (!is_calm(chip)) return;
   const Exceptions *unit = &chip->devices.exceptions;
   uint64_t horizon = earlier(until, exceptions_quiet_until(unit));
-  if (horizon <= chip->now + TRACE_SLOTS + STEPPED_SLOTS) return;
-  chip->quick.limit = horizon - TRACE_SLOTS - STEPPED_SLOTS;
+  if (horizon <= chip->now + QUICK_MARGIN) return;
+  chip->quick.limit = horizon - QUICK_MARGIN;
   chip->quick.sd_may_interrupt = unit->controller->take_interrupt && unit->status & 1 &&
                                  unit->mask >> CONTROLLER_EXCEPTION & 1;
 

@@ -8,6 +8,9 @@
 
 /* No trace is longer, delay slots and bubbles included. */
 #define TRACE_SLOTS 64
+/* No trace begins this close to an interrupt or the end of a run. The last few slots are always
+ * stepped, because a reset would notice what only step.c keeps. */
+#define QUICK_MARGIN (TRACE_SLOTS + 8)
 #define SHIELD_VALUES 4
 
 typedef struct MicroOp MicroOp;

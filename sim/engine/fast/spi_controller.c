@@ -38,8 +38,8 @@ static void report(Spi *spi, uint64_t cycle) {
   state.sending = spi->sending;
   state.received = spi->received;
   state.divisor = spi->divisor;
-  if (!spi->has_reported || !same_state(&state, &spi->reported))
-    spi->probe.controller(spi->probe.context, cycle, &state);
+  bool is_news = !spi->has_reported || !same_state(&state, &spi->reported);
+  if (is_news && spi->probe.controller) spi->probe.controller(spi->probe.context, cycle, &state);
   spi->reported = state;
   spi->has_reported = true;
   spi->report_due = NEVER;

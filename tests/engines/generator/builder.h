@@ -45,7 +45,7 @@ typedef struct {
 
   /* The seed's temperament. */
   unsigned register_span, guard_percent, dual_percent, memory_percent, special_percent;
-  unsigned interrupt_delay;
+  unsigned hazard_percent, interrupt_delay;
 
   unsigned level; /* 0 in main, which calls level 1, which calls level 2 */
   unsigned depth; /* of pieces within pieces */
@@ -85,6 +85,8 @@ unsigned random_guard(Builder *b);
 uint32_t random_data_pointer(Builder *b);
 IsaOp random_short_alu(Builder *b);
 IsaOp random_second(Builder *b);
+/* A stall, or nothing, while a store to a device takes effect. */
+void emit_stall_or_not(Builder *b);
 /* Bundles that may stand anywhere, delay slots included. */
 void emit_plain(Builder *b, unsigned count);
 

@@ -47,6 +47,25 @@ static void write_outputs(Builder *b) {
     (chance(b, 70) ? emit_device_store : emit_device_load)(b, 4);
 }
 
+/* Reads the keys or the UART's status in most cycles of a stretch, to catch the very cycle of a
+ * change. With its FIFO full, the transmitter has changes to show. */
+static void stare_at_device(Builder *b) {
+  if (b->in_loop || b->level > 0) return;
+  bool at_uart = chance(b, 60);
+  point_at(b, at_uart ? UART : KEYS);
+  for (unsigned i = 0; at_uart && i < 17; i++) emit_local_store(b, R_DEVICE, 0, 0);
+  emit(b, op("add", ISA_ALUI, R_OFFSET, 0, 0, 1 + below(b, 900)));
+  IsaOp look = op("lwl", ISA_LOAD, R_BASE, R_DEVICE, 0, 0), back = op("br", ISA_CFLI, 0, 0, 0, -6);
+  back.guard = 1;
+  emit_pair(b, look, op("sub", ISA_ALUI, R_OFFSET, R_OFFSET, 0, 1));
+  emit(b, look);
+  emit(b, look);
+  emit_pair(b, look, op("cmplt", ISA_ALUC, 1, 0, R_OFFSET, 0));
+  emit(b, back);
+  emit(b, look);
+  emit(b, look);
+}
+
 static void wait_for_deadline(Builder *b) {
   point_at(b, DEADLINE);
   emit_local_set(b, R_DEVICE, below(b, 4), random_scale(&b->random, 8));
@@ -108,7 +127,7 @@ static void command_card(Builder *b) {
 void emit_device_piece(Builder *b) {
   static void (*const pieces[])(Builder *) = {read_any_device,   read_any_device,  write_outputs,
                                               wait_for_deadline, disturb_transfer, race_transfer,
-                                              command_card};
+                                              command_card,      stare_at_device};
   pieces[below(b, COUNT_OF(pieces))](b);
 }
 
@@ -125,7 +144,7 @@ static void emit_alarm(Builder *b, bool in_microseconds, uint32_t delay) {
 
 static void set_alarm(Builder *b) {
   bool in_microseconds = chance(b, 30);
-  emit_alarm(b, in_microseconds, in_microseconds ? below(b, 4) : below(b, 24));
+  emit_alarm(b, in_microseconds, in_microseconds ? below(b, 4) : 4 + random_scale(&b->random, 4));
 }
 
 static void emit_unit_store(Builder *b) {
@@ -140,10 +159,15 @@ static void emit_unit_store(Builder *b) {
 
 /* Changes the unit at about the time that an interrupt comes. */
 static void race_interrupt(Builder *b) {
-  set_alarm(b);
-  emit_nops(b, below(b, 4));
+  if (chance(b, 50)) {
+    emit_local_set(b, R_EXCEPTIONS, MASK, UINT32_MAX);
+    emit_local_set(b, R_EXCEPTIONS, STATUS, PRIVILEGED | INTERRUPTS_ON);
+  }
+  emit_alarm(b, false, 6 + below(b, 6));
+  emit_nops(b, below(b, 3));
   for (unsigned i = 1 + below(b, 3); i > 0; i--) {
     emit_unit_store(b);
+    emit_stall_or_not(b);
     if (chance(b, 30)) emit_local_load(b, random_register(b), R_EXCEPTIONS, below(b, 4));
   }
 }
@@ -207,8 +231,12 @@ static void skip_illegal_operation(Builder *b) {
 static void illegal_access(Builder *b) {
   point_at(b, (chance(b, 50) ? 4 : 12) + below(b, 4));
   uint32_t address = b->here;
-  emit_accompanied(b, chance(b, 50) ? op("lwl", ISA_LOAD, random_register(b), R_DEVICE, 0, 0)
-                                    : op("swl", ISA_STORE, 0, R_DEVICE, 0, 0));
+  IsaOp access = chance(b, 50) ? op("lwl", ISA_LOAD, random_register(b), R_DEVICE, 0, 0)
+                               : op("swl", ISA_STORE, 0, R_DEVICE, 0, 0);
+  if (chance(b, 20))
+    emit_pair(b, access, (IsaOp){.format = ISA_ILLEGAL});
+  else
+    emit_accompanied(b, access);
   pad_fault(b, address);
 }
 

@@ -293,6 +293,7 @@ static void choose_temperament(Builder *b) {
   b->dual_percent = below(b, 70);
   b->memory_percent = 5 + below(b, 45);
   b->special_percent = 2 + below(b, 35);
+  b->hazard_percent = chance(b, 40) ? below(b, 90) : 0;
   b->interrupt_delay = chance(b, 50) ? below(b, 100) : below(b, 3000);
 }
 

@@ -183,7 +183,20 @@ static IsaOp random_sd_access(Builder *b) {
   return access;
 }
 
+/* Late results and their readers, crowded onto the registers that a load's garbage comes from. */
+static IsaOp random_hazard(Builder *b) {
+  unsigned reg = 1 + below(b, 2);
+  switch (below(b, 8)) {
+  case 0: return op("mulu", ISA_ALUM, 0, reg, R_CHECKSUM, 0);
+  case 1: return op("mfs", ISA_MFS, reg, ISA_S_SL + below(b, 2), 0, 0);
+  case 2:
+  case 3: return op("add", ISA_ALUR, R_CHECKSUM, R_CHECKSUM, reg, 0);
+  default: return op(chance(b, 50) ? "lwl" : "lwc", ISA_LOAD, reg, R_DATA, 0, below(b, 16));
+  }
+}
+
 static IsaOp random_first(Builder *b) {
+  if (chance(b, b->hazard_percent)) return random_hazard(b);
   if (chance(b, b->memory_percent)) {
     if (chance(b, 8)) return op("add", ISA_ALUL, R_DATA, 0, 0, random_data_pointer(b));
     if (chance(b, 8)) return random_sd_access(b);
@@ -200,6 +213,10 @@ static IsaOp random_first(Builder *b) {
     return never;
   }
   return random_second(b);
+}
+
+void emit_stall_or_not(Builder *b) {
+  if (chance(b, 50)) emit(b, op("swm", ISA_STORE, 0, R_DATA, R_CHECKSUM, 0));
 }
 
 void emit_plain(Builder *b, unsigned count) {

@@ -95,8 +95,11 @@ static void detour(Builder *b) {
   } else {
     IsaOp read = op("mfs", ISA_MFS, random_register(b), ISA_SRB + below(b, 2), 0, 0);
     IsaOp write = op("mts", ISA_MTS, ISA_SRB + below(b, 2), random_register(b), 0, 0);
-    emit_pair(b, op("call", ISA_CFLI, 0, 0, 0, target), chance(b, 50) ? read : write);
-    for (unsigned i = 0; i < 3; i++) emit(b, chance(b, 70) ? read : write);
+    IsaOp call = op("call", ISA_CFLI, 0, 0, 0, target);
+    emit_pair(b, call, chance(b, 60) ? random_short_alu(b) : chance(b, 50) ? read : write);
+    emit(b, chance(b, 70) ? read : write);
+    emit(b, op("add", ISA_ALUR, R_CHECKSUM, R_CHECKSUM, read.rd, 0));
+    emit(b, chance(b, 70) ? read : write);
   }
   *word_at(b, offset) = blurred(b, b->here - b->base);
 }
@@ -168,7 +171,9 @@ static void use_local_mode(Builder *b) {
   emit_local_set(b, R_EXCEPTIONS, CACHES, 0x80000000);
   emit_plain(b, random_scale(&b->random, 4));
   emit_local_store(b, R_EXCEPTIONS, CACHES, R_BASE);
-  emit_plain(b, 3);
+  emit_stall_or_not(b);
+  emit(b, op("lwc", ISA_LOAD, random_register(b), R_DATA, 0, 0));
+  emit_plain(b, 2);
   b->careful = false;
 }
 
