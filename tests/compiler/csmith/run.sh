@@ -3,6 +3,7 @@
 # usage: run.sh BUILD-FOLDER FIRST-SEED COUNT [MODE...]
 # COUNT programs are compared; seeds whose program does not end are passed over. A MODE is patcc's
 # flags, such as "-O2 -mdual-issue". Programs that fail are kept in BUILD-FOLDER/csmith.
+# CSMITH_FLAGS goes to csmith: "--max-funcs 4" makes smaller programs, which are quicker.
 set -euo pipefail
 
 here=$(dirname "$(realpath "$0")")
@@ -10,6 +11,7 @@ build=$(realpath "$1")
 includes=(-I"$here" -I/usr/include/csmith)
 seed=$2
 wanted=$3
+read -ra csmith_flags <<< "${CSMITH_FLAGS:-}"
 modes=("${@:4}")
 ((${#modes[@]})) || modes=(-O0 -O2 -Os "-O2 -mdual-issue")
 
@@ -22,11 +24,13 @@ readonly batch_size=20
 compared=0 endless=0 failures=0
 
 # Writes SEED.c and SEED.expected, and fails if the program does not end. Unions would show the byte
-# order. Without its L, a constant has the same width on a 64-bit host.
+# order, and csmith makes misaligned pointers into packed structures. Without its L, a constant has
+# the same width on a 64-bit host.
 generate() {
   local status=0
-  csmith --seed "$1" --no-unions --no-argc --concise |
-    sed -E "s/\b(0x[0-9A-F]+|[0-9]+)(U?)L\b/\1\2/g; s/^int main /int program_$1 /" > "$1.c" || exit 2
+  csmith --seed "$1" --no-unions --no-packed-struct --no-argc --concise "${csmith_flags[@]}" |
+    sed -E "s/\b(0x[0-9A-F]+|[0-9]+)(U?)L\b/\1\2/g; s/^int main /int program_$1 /" \
+      > "$1.c" || exit 2
   gcc -w -fsigned-char -pipe "${includes[@]}" -D"program_$1=main" -o host "$1.c" || exit 2
   { ./host > "$1.expected" || status=$?; } 2> /dev/null
   ((status == 0)) && return 0
@@ -61,7 +65,9 @@ compare() {
   # Together they may just be too large for the memory.
   ((failures > before)) || [[ $half -gt 0 && $report == *"does not fit"* ]] && return
   mkdir -p "$build/csmith"
-  for each in "${@:2}"; do sed "s/^int program_$each /int main /" "$each.c" > "$build/csmith/$each.c"; done
+  for each in "${@:2}"; do
+    sed "s/^int program_$each /int main /" "$each.c" > "$build/csmith/$each.c"
+  done
   echo "FAILED with $1: seed ${*:2} (kept in $build/csmith) gave: $report"
   failures=$((failures + 1))
 }
