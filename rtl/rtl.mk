@@ -19,15 +19,15 @@ $(CONTROLLER_NAMES:%=lint-rtl-%): lint-rtl-%:
 export CONTROLLER
 NAME_CONTROLLER = name=$$(basename "$$CONTROLLER"); name=$${name%.*}; \
   case " $(CONTROLLER_NAMES) " in *" $$name "*) \
-    echo "CONTROLLER=$$CONTROLLER: '$$name' is a built-in controller; rename the file" >&2; exit 1;; \
+    echo "CONTROLLER=$$CONTROLLER: '$$name' is a built-in controller; rename the file" >&2; \
+    exit 1;; \
   esac
 
 AREA := $(SHARE)/area
 CONTROLLER_AREAS := $(CONTROLLER_NAMES:%=$(AREA)/%.json)
 SOC_AREAS := $(CONTROLLER_NAMES:%=$(BUILD)/synth/soc-%.json)
 
-$(CONTROLLER_AREAS): $(AREA)/%.json: $(RTL_PACKAGES) $(filter-out %_pkg.sv,$(wildcard rtl/sd/*.sv)) \
-                                     rtl/synth.sh
+$(CONTROLLER_AREAS): $(AREA)/%.json: $(filter %_pkg.sv rtl/sd/%,$(RTL_SOURCES)) rtl/synth.sh
 	$(call announce,SYNTH)
 	$(Q)rtl/synth.sh $(call controller_module,$*) $@ $(BUILD)/synth/$*.log $(filter %.sv,$^)
 
@@ -37,7 +37,7 @@ $(SOC_AREAS): $(BUILD)/synth/soc-%.json: $(RTL_SOURCES) rtl/synth.sh
 	  $(RTL_SOURCES)
 
 .PHONY: synth
-synth: $(CONTROLLER_AREAS) $(SOC_AREAS) ## estimate the area of each controller and of the whole chip
+synth: $(CONTROLLER_AREAS) $(SOC_AREAS) ## estimate the area of each controller and of the chip
 ifdef CONTROLLER
 	$(Q)$(NAME_CONTROLLER) && rtl/synth.sh '' "$(AREA)/$$name.json" "$(BUILD)/synth/$$name.log" \
 	  rtl/patmos/ocp_pkg.sv "$$CONTROLLER"
