@@ -8,7 +8,7 @@ LIBSD := firmware/libsd
 
 LIBSD_HEADERS := $(wildcard $(LIBSD)/*.h $(LIBSD)/*/*.h)
 FAT_SOURCES := $(wildcard $(LIBSD)/fat/*.c)
-SPI_SOURCES := $(LIBSD)/sddisk.c $(addprefix $(LIBSD)/spi/,bus.c crc.c driver.c protocol.c startup.c)
+SPI_SOURCES := $(LIBSD)/sddisk.c $(addprefix $(LIBSD)/spi/,bus.c crc.c csd.c driver.c protocol.c startup.c)
 FILE_SYSTEM_SOURCES := $(FAT_SOURCES) $(LIBSD)/thesis/thesis.c
 BENCH_SOURCES := $(wildcard firmware/apps/bench/*.c)
 FIRMWARE_EXAMPLES := $(wildcard firmware/apps/*.c)

@@ -34,4 +34,5 @@ int disk_sync(void) { return report(sd_sync()); }
 
 const char *disk_error(void) { return sd_error_text(last_error); }
 
-uint64_t disk_idle_cycles(void) { return 0; }
+/* A driver that ever leaves the CPU free has its own. */
+__attribute__((weak)) uint64_t disk_idle_cycles(void) { return 0; }

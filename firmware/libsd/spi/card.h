@@ -30,6 +30,8 @@ typedef enum {
 enum { SD_TOKEN_BLOCK = 0xFE, SD_TOKEN_STREAM_BLOCK = 0xFC, SD_TOKEN_STREAM_STOP = 0xFD };
 enum { SD_R1_IDLE = 0x01, SD_R1_ILLEGAL = 0x04, SD_R1_CRC = 0x08, SD_R1_ABSENT = 0x80 };
 
+#define SD_DEFAULT_SPEED_HZ 25000000u
+#define SD_MAX_DIVISOR 65535u /* any slower, and a few bytes would outlast the timeouts */
 #define SD_REGISTER_BYTES 16
 /* The specification allows 8 bytes before a response, and real cards take up to twice that. */
 #define SD_RESPONSE_BYTES 20
@@ -50,9 +52,8 @@ extern SdCard sd_card;
 
 /* The six bytes of a command, at once. */
 void sd_send_frame(SdCommand command, uint32_t argument);
-/* Waits for an R1 and judges it. The idle bit alone is no error. */
-SDErr sd_receive_response(void);
-/* Selects the card, waits until it is ready, and does both of the above. */
+/* Selects the card, waits until it is ready, sends the frame and judges the R1, in which the idle
+ * bit alone is no error. */
 SDErr sd_command(SdCommand command, uint32_t argument);
 /* The four bytes that follow the R1 of an R3 or R7. */
 uint32_t sd_receive_word(void);
@@ -63,6 +64,8 @@ SDErr sd_stop_transmission(void);
 SDErr sd_stop_writing(void);
 /* CMD13: some failures of a write show nowhere else. */
 SDErr sd_check_status(void);
+/* The same as a whole transaction. */
+SDErr sd_poll_status(void);
 
 /* A command that is answered with a short data block. */
 SDErr sd_read_register(SdCommand command, uint32_t argument, uint8_t *data, uint32_t size);
@@ -74,13 +77,27 @@ SDErr sd_send_block(uint8_t token, const uint8_t *data);
 SDErr sd_read_single(uint32_t block, uint8_t *data);
 SDErr sd_write_single(uint32_t block, const uint8_t *data);
 
+/* ---- csd.c ---- */
+
+typedef enum { SD_MMC, SD_VERSION_1, SD_VERSION_2 } SdFamily;
+
+/* Bits high:low of the CSD, whose bit 127 comes first. */
+uint32_t sd_csd_field(const uint8_t *csd, unsigned high, unsigned low);
+/* At default speed. */
+uint32_t sd_csd_top_clock_hz(const uint8_t *csd);
+/* Fills in the card's kind, size and protection, given its address_shift. */
+SDErr sd_csd_describe(SdFamily family, const uint8_t *csd);
+
+/* ---- driver.c ---- */
+
+/* Recovers from `error` and tries the block again. Exactly one of `into` and `from` is null. */
+SDErr sd_retry(SDErr error, uint32_t block, uint8_t *into, const uint8_t *from);
+
 /* ---- startup.c ---- */
 
 /* Takes a card in any state to ready, and fills in sd_card. With `same_card`, one that has another
  * CID is refused. */
 SDErr sd_start(bool same_card);
-/* Only while the card is deselected. */
-void sd_change_clock(uint32_t divisor);
 
 /* ---- The chosen driver: simple.c or stream.c ---- */
 

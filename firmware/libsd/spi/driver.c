@@ -1,9 +1,6 @@
 /* The driver's interface: checks, retries and recovery round the chosen way of moving blocks. */
 #include "libsd/spi/card.h"
 
-/* Slower than this, a byte would outlast the timeouts. */
-#define MAX_DIVISOR 65535u
-
 SdCard sd_card;
 
 static DiskConfig requested;
@@ -51,28 +48,29 @@ SDErr sd_init(void) {
   if (!config->start_timeout_us) config->start_timeout_us = SD_START_TIMEOUT_US;
   if (!config->read_timeout_us) config->read_timeout_us = SD_READ_TIMEOUT_US;
   if (!config->write_timeout_us) config->write_timeout_us = SD_WRITE_TIMEOUT_US;
-  if (config->clock_divisor > MAX_DIVISOR) return SD_BAD_ARGUMENT;
-  if (config->clock_hz && spi_divisor_for(config->clock_hz) > MAX_DIVISOR) return SD_BAD_ARGUMENT;
+  if (config->clock_divisor > SD_MAX_DIVISOR) return SD_BAD_ARGUMENT;
+  if (config->clock_hz && spi_divisor_for(config->clock_hz) > SD_MAX_DIVISOR)
+    return SD_BAD_ARGUMENT;
 
   SDErr error = sd_start(false);
   sd_card.info.initialized = !error;
   return error;
 }
 
-/* Errors after which the card is known to be waiting for a command. */
+/* Errors after which the card is known to be waiting for a command. An R1 has no CRC, so after a
+ * bad one the command may be running all the same. */
 static bool leaves_card_ready(SDErr error) {
-  return error == SD_COMMAND_CRC || error == SD_READ_CRC || error == SD_WRITE_CRC ||
+  return error == SD_READ_CRC || error == SD_WRITE_CRC ||
          error == SD_WRITE_FAILED || error == SD_WRITE_PROTECTED;
 }
 
 static bool worth_retrying(SDErr error) {
-  return error != SD_BUSY_TIMEOUT && error != SD_WRITE_PROTECTED && error != SD_WRITE_LOST;
+  return error != SD_BUSY_TIMEOUT && error != SD_WRITE_LOST;
 }
 
 /* Restarting is slow, so a card that shows itself awake and past its start-up is spared it. */
 static SDErr recover(void) {
-  SDErr error = sd_check_status();
-  spi_deselect();
+  SDErr error = sd_poll_status();
   if (error == SD_BUSY_TIMEOUT) return error;
   if (error || restart_failed) error = sd_start(true);
   restart_failed = error != SD_SUCCESS;
@@ -80,13 +78,12 @@ static SDErr recover(void) {
   return error;
 }
 
-/* Exactly one of `into` and `from` is null. */
 static inline SDErr attempt(uint32_t block, uint8_t *into, const uint8_t *from, bool more) {
   return into ? sd_transfer_read(block, into, more) : sd_transfer_write(block, from, more);
 }
 
-static __attribute__((noinline)) SDErr retry(SDErr error, uint32_t block, uint8_t *into,
-                                             const uint8_t *from) {
+__attribute__((noinline)) SDErr sd_retry(SDErr error, uint32_t block, uint8_t *into,
+                                         const uint8_t *from) {
   for (int attempts = 1; error; attempts++) {
     needs_recovery = !leaves_card_ready(error);
     if (attempts == SD_ATTEMPTS || !worth_retrying(error)) break;
@@ -103,7 +100,7 @@ static inline SDErr move(uint32_t block, uint8_t *into, const uint8_t *from, uin
   SDErr error = needs_recovery ? recover() : SD_SUCCESS;
   for (; count && !error; count--, block++) {
     error = attempt(block, into, from, count > 1);
-    if (error) error = retry(error, block, into, from);
+    if (error) error = sd_retry(error, block, into, from);
     if (into) into += DISK_BLOCK_BYTES;
     if (from) from += DISK_BLOCK_BYTES;
   }
@@ -138,13 +135,4 @@ SDErr sd_read_single_block(uint32_t block, uint8_t *buf, uint32_t size) {
 SDErr sd_write_single_block(uint32_t block, const uint8_t *buf, uint32_t size) {
   SDErr error = size == DISK_BLOCK_BYTES ? sd_write_blocks(block, buf, 1) : SD_BAD_ARGUMENT;
   return error ? error : sd_sync();
-}
-
-SDErr spi_set_clockrate(uint32_t hertz) {
-  if (!hertz || spi_divisor_for(hertz) > MAX_DIVISOR) return SD_BAD_ARGUMENT;
-  SDErr error = sd_sync();
-  sd_port_write(SD_PORT_CHIP_SELECT, 1);
-  sd_card.config.clock_divisor = spi_divisor_for(hertz);
-  sd_change_clock(sd_card.config.clock_divisor);
-  return error;
 }

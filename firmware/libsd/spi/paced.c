@@ -40,8 +40,11 @@ static uint32_t delay_turns;
  * controller. Returns the CRC. */
 static __attribute__((noinline)) uint32_t receive(uint8_t *data, uint8_t *end) {
   uint32_t high = 0, low = 0, byte, scratch;
-  __asm__ __volatile__("  cmpneq $p2 = %[turns], 0\n"
-                       "  brnd .Lsd_receive_loop\n" DELAY("sd_receive") /* clang-format off */
+  /* clang-format off */
+  __asm__ __volatile__(
+      "  cmpneq $p2 = %[turns], 0\n"
+      "  brnd .Lsd_receive_loop\n"
+      DELAY("sd_receive")
       ".Lsd_receive_loop:\n"
       "  lwl %[byte] = [%[port] + 0]\n"
       "  swl [%[port] + 0] = %[idle]\n"
@@ -59,12 +62,13 @@ static __attribute__((noinline)) uint32_t receive(uint8_t *data, uint8_t *end) {
       "  nop\n"
       "  nop\n"
       "  lwl %[scratch] = [%[port] + 2]\n"
-      "  nop\n" /* clang-format on */
-                       : [data] "+r"(data), [high] "+r"(high), [low] "+r"(low), [byte] "=&r"(byte),
-                         [scratch] "=&r"(scratch)
-                       : [end] "r"(end), [port] "r"(SD_PORT_BASE), [idle] "r"(SPI_IDLE),
-                         [table] "r"(spi_crc16_table), [turns] "r"(delay_turns)
-                       : "$p1", "$p2", "memory");
+      "  nop\n"
+      : [data] "+r"(data), [high] "+r"(high), [low] "+r"(low), [byte] "=&r"(byte),
+        [scratch] "=&r"(scratch)
+      : [end] "r"(end), [port] "r"(SD_PORT_BASE), [idle] "r"(SPI_IDLE),
+        [table] "r"(spi_crc16_table), [turns] "r"(delay_turns)
+      : "$p1", "$p2", "memory");
+  /* clang-format on */
   return (scratch ? TOO_EARLY : 0) | high << 8 | low;
 }
 
@@ -73,8 +77,11 @@ static __attribute__((noinline)) uint32_t receive(uint8_t *data, uint8_t *end) {
  * Returns the CRC. */
 static __attribute__((noinline)) uint32_t send(const uint8_t *data, const uint8_t *end) {
   uint32_t high = 0, low = 0, byte = *data, scratch;
-  __asm__ __volatile__("  cmpneq $p2 = %[turns], 0\n"
-                       "  brnd .Lsd_send_loop\n" DELAY("sd_send") /* clang-format off */
+  /* clang-format off */
+  __asm__ __volatile__(
+      "  cmpneq $p2 = %[turns], 0\n"
+      "  brnd .Lsd_send_loop\n"
+      DELAY("sd_send")
       ".Lsd_send_loop:\n"
       "  swl [%[port] + 0] = %[byte]\n"
       "  ($p2) brnd .Lsd_send_delay\n"
@@ -90,12 +97,13 @@ static __attribute__((noinline)) uint32_t send(const uint8_t *data, const uint8_
       "  lbuc %[low] = [%[scratch] + 1]\n"
       "  nop\n"
       "  lwl %[scratch] = [%[port] + 2]\n"
-      "  nop\n" /* clang-format on */
-                       : [data] "+r"(data), [high] "+r"(high), [low] "+r"(low), [byte] "+r"(byte),
-                         [scratch] "=&r"(scratch)
-                       : [last] "r"(end - 1), [port] "r"(SD_PORT_BASE),
-                         [table] "r"(spi_crc16_table), [turns] "r"(delay_turns)
-                       : "$p1", "$p2", "memory");
+      "  nop\n"
+      : [data] "+r"(data), [high] "+r"(high), [low] "+r"(low), [byte] "+r"(byte),
+        [scratch] "=&r"(scratch)
+      : [last] "r"(end - 1), [port] "r"(SD_PORT_BASE),
+        [table] "r"(spi_crc16_table), [turns] "r"(delay_turns)
+      : "$p1", "$p2", "memory");
+  /* clang-format on */
   return (scratch ? TOO_EARLY : 0) | high << 8 | low;
 }
 

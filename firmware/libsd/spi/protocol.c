@@ -15,9 +15,13 @@ void sd_send_frame(SdCommand command, uint32_t argument) {
   spi_send(crc);
 }
 
-SDErr sd_receive_response(void) {
+static uint8_t receive_r1(void) {
   uint8_t r1 = SPI_IDLE;
   for (int i = 0; i < SD_RESPONSE_BYTES && r1 & SD_R1_ABSENT; i++) r1 = spi_send(SPI_IDLE);
+  return r1;
+}
+
+static SDErr judge_r1(uint8_t r1) {
   sd_card.r1 = r1;
   if (r1 & SD_R1_ABSENT) return SD_NO_RESPONSE;
   if (r1 & SD_R1_CRC) return SD_COMMAND_CRC;
@@ -52,7 +56,7 @@ static SDErr plain_command(SdCommand command, uint32_t argument) {
   SDErr error = sd_wait_ready();
   if (error) return error;
   sd_send_frame(command, argument);
-  return sd_receive_response();
+  return judge_r1(receive_r1());
 }
 
 SDErr sd_command(SdCommand command, uint32_t argument) {
@@ -67,12 +71,29 @@ uint32_t sd_receive_word(void) {
   return word;
 }
 
-SDErr sd_stop_transmission(void) {
+/* Only silence afterwards tells an answer from the data of a read that has not stopped. */
+static bool is_silent(void) { return sd_receive_word() == UINT32_MAX; }
+
+static SDErr try_to_stop(void) {
   sd_send_frame(SD_STOP_TRANSMISSION, 0);
-  spi_skip(1); /* it may still hold data bits, and pass for an R1 */
-  SDErr error = sd_receive_response();
+  /* The next byte, and on some cards the one after, may still hold data and pass for an R1. */
+  spi_skip(1);
+  uint8_t doubtful = spi_send(SPI_IDLE), later = receive_r1();
+  SDErr error = judge_r1(later & SD_R1_ABSENT ? doubtful : later);
   /* A card that was reading ahead past its last block complains, but has stopped. */
-  return error && error != SD_COMMAND_REFUSED ? error : sd_wait_ready();
+  if (!error || error == SD_COMMAND_REFUSED) error = sd_wait_ready();
+  return error || is_silent() ? error : SD_NO_RESPONSE;
+}
+
+/* If it was only the answer that went astray, the second CMD12 is illegal. */
+SDErr sd_stop_transmission(void) {
+  SDErr error = try_to_stop();
+  if (!error || error == SD_BUSY_TIMEOUT) return error;
+  error = sd_wait_ready();
+  if (error) return error;
+  spi_skip(COMMAND_GAP_BYTES);
+  error = try_to_stop();
+  return error == SD_ILLEGAL_COMMAND ? SD_SUCCESS : error;
 }
 
 SDErr sd_stop_writing(void) {
@@ -87,8 +108,15 @@ SDErr sd_check_status(void) {
   SDErr error = sd_command(SD_SEND_STATUS, 0);
   if (error) return error;
   uint8_t status = spi_send(SPI_IDLE);
+  if (!is_silent()) return SD_NO_RESPONSE;
   if (status & STATUS_WRITE_PROTECTED) return SD_WRITE_PROTECTED;
   return status || sd_card.r1 ? SD_WRITE_FAILED : SD_SUCCESS;
+}
+
+SDErr sd_poll_status(void) {
+  SDErr error = sd_check_status();
+  spi_deselect();
+  return error;
 }
 
 SDErr sd_read_register(SdCommand command, uint32_t argument, uint8_t *data, uint32_t size) {

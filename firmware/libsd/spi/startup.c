@@ -4,7 +4,6 @@
 #include "libsd/spi/card.h"
 
 #define START_CLOCK_HZ 400000u
-#define DEFAULT_SPEED_HZ 25000000u
 #define POWER_UP_US 1000u
 #define POWER_UP_BYTES 10 /* at least 74 clocks */
 
@@ -12,9 +11,6 @@
 #define HIGH_CAPACITY 0x40000000u /* in ACMD41's argument, and in the OCR */
 #define SWITCH_TO_HIGH_SPEED 0x80FFFFF1u
 #define SWITCH_STATUS_BYTES 64
-#define SDXC_FIRST_SIZE 0xFFFFu /* in the units of a version-2 CSD */
-
-typedef enum { MMC, SD_VERSION_1, SD_VERSION_2 } Family;
 
 static void power_up(void) {
   sd_port_write(SD_PORT_CHIP_SELECT, 1);
@@ -44,6 +40,9 @@ static SDErr go_idle(void) {
 /* Frees a card that was left inside a block or a multi-block transfer, and hears no commands. */
 static SDErr end_forgotten_transfer(void) {
   spi_skip(DISK_BLOCK_BYTES + 4);
+  spi_deselect();
+  spi_select();
+  spi_skip(1);
   return sd_stop_writing();
 }
 
@@ -55,8 +54,10 @@ static SDErr reset(void) {
   return idle && error ? error : idle;
 }
 
-static SDErr ask_version(Family *family) {
+static SDErr ask_version(SdFamily *family) {
+  /* Taken for an old card by mistake, a high-capacity one would never start. */
   SDErr error = sd_command(SD_SEND_IF_COND, VOLTAGE_AND_PATTERN);
+  if (error) error = sd_command(SD_SEND_IF_COND, VOLTAGE_AND_PATTERN);
   *family = error ? SD_VERSION_1 : SD_VERSION_2;
   if (error) return error == SD_ILLEGAL_COMMAND ? SD_SUCCESS : error;
   return (sd_receive_word() & 0xFFF) == VOLTAGE_AND_PATTERN ? SD_SUCCESS : SD_UNUSABLE_CARD;
@@ -71,14 +72,14 @@ static SDErr choose_crc(void) {
   return error == SD_ILLEGAL_COMMAND ? SD_SUCCESS : error;
 }
 
-static SDErr leave_idle(Family *family) {
+static SDErr leave_idle(SdFamily *family) {
   uint32_t argument = *family == SD_VERSION_2 ? HIGH_CAPACITY : 0;
   uint32_t start = sd_port_microseconds();
   for (;;) {
     bool late = sd_port_microseconds() - start > sd_card.config.start_timeout_us;
-    SDErr error = sd_command(*family == MMC ? SD_SEND_OP_COND : SD_APP_SEND_OP_COND, argument);
+    SDErr error = sd_command(*family == SD_MMC ? SD_SEND_OP_COND : SD_APP_SEND_OP_COND, argument);
     if (error == SD_ILLEGAL_COMMAND && *family == SD_VERSION_1) {
-      *family = MMC;
+      *family = SD_MMC;
       continue;
     }
     if (error || !(sd_card.r1 & SD_R1_IDLE)) return error;
@@ -86,69 +87,35 @@ static SDErr leave_idle(Family *family) {
   }
 }
 
-/* Bits high:low of the CSD, whose bit 127 comes first. */
-static uint32_t csd_field(const uint8_t *csd, unsigned high, unsigned low) {
-  uint32_t value = 0;
-  for (unsigned bit = high + 1; bit-- > low;)
-    value = value << 1 | (csd[15 - bit / 8] >> bit % 8 & 1);
-  return value;
-}
-
-static uint32_t top_clock_hz(const uint8_t *csd) {
-  static const uint8_t tenths[16] = {0, 10, 12, 13, 15, 20, 25, 30, 35, 40, 45, 50, 55, 60, 70, 80};
-  uint32_t hertz = 10000u * tenths[csd_field(csd, 102, 99)];
-  for (unsigned power = csd_field(csd, 97, 96); power; power--) hertz *= 10;
-  return hertz && hertz < DEFAULT_SPEED_HZ ? hertz : DEFAULT_SPEED_HZ;
-}
-
-static SDErr describe(Family family, const uint8_t *csd) {
-  DiskInfo *info = &sd_card.info;
-  unsigned structure = family == MMC ? 0 : csd_field(csd, 127, 126);
-  if (structure == 0) {
-    unsigned shift = csd_field(csd, 49, 47) + 2 + csd_field(csd, 83, 80);
-    info->block_count = ((uint64_t)csd_field(csd, 73, 62) + 1) << shift >> 9;
-    info->kind = family == MMC ? "MMC" : family == SD_VERSION_1 ? "SD 1.x" : "SDSC";
-  } else if (structure == 1) {
-    uint32_t size = csd_field(csd, 69, 48);
-    info->block_count = ((uint64_t)size + 1) << 10;
-    info->kind = size < SDXC_FIRST_SIZE ? "SDHC" : "SDXC";
-  } else {
-    return SD_UNUSABLE_CARD;
-  }
-  info->write_protected = csd_field(csd, 13, 12) != 0;
-  /* A last address that needs more than 32 bits would wrap round onto other blocks. */
-  return (info->block_count - 1) << sd_card.address_shift >> 32 ? SD_UNUSABLE_CARD : SD_SUCCESS;
-}
-
 /* The OCR has no CRC, and a wrong address unit would scatter writes, so the CSD must agree. */
-static SDErr choose_addressing(Family family, const uint8_t *csd) {
+static SDErr choose_addressing(SdFamily family, const uint8_t *csd) {
   bool by_block = false;
   if (family == SD_VERSION_2) {
     SDErr error = sd_command(SD_READ_OCR, 0);
     if (error) return error;
     by_block = (sd_receive_word() & HIGH_CAPACITY) != 0;
-    if (by_block != (csd_field(csd, 127, 126) != 0)) return SD_UNUSABLE_CARD;
+    if (by_block != (sd_csd_field(csd, 127, 126) != 0)) return SD_UNUSABLE_CARD;
   }
   sd_card.address_shift = by_block ? 0 : 9;
   return by_block ? SD_SUCCESS : sd_command(SD_SET_BLOCKLEN, DISK_BLOCK_BYTES);
 }
 
-static bool switch_to_high_speed(Family family, const uint8_t *csd) {
+static bool switch_to_high_speed(SdFamily family, const uint8_t *csd) {
   uint8_t status[SWITCH_STATUS_BYTES];
-  bool has_switch = family != MMC && csd_field(csd, 94, 94);
+  bool has_switch = family != SD_MMC && sd_csd_field(csd, 94, 94);
   return has_switch &&
          !sd_read_register(SD_SWITCH_FUNC, SWITCH_TO_HIGH_SPEED, status, sizeof status) &&
          (status[16] & 0x0F) == 1;
 }
 
-static uint32_t choose_divisor(Family family, const uint8_t *csd) {
+static uint32_t choose_divisor(SdFamily family, const uint8_t *csd) {
   const DiskConfig *config = &sd_card.config;
-  uint32_t least = spi_divisor_for(top_clock_hz(csd));
+  uint32_t least = spi_divisor_for(sd_csd_top_clock_hz(csd));
   uint32_t wanted = config->clock_divisor ? config->clock_divisor
                     : config->clock_hz    ? spi_divisor_for(config->clock_hz)
                                           : least;
   if (wanted < least && switch_to_high_speed(family, csd))
-    least = spi_divisor_for(2 * DEFAULT_SPEED_HZ);
+    least = spi_divisor_for(2 * SD_DEFAULT_SPEED_HZ);
   return config->clock_divisor || wanted >= least ? wanted : least;
 }
 
@@ -161,8 +128,15 @@ static SDErr check_identity(bool same_card) {
   return SD_SUCCESS;
 }
 
+/* Only while the card is deselected. */
+static void change_clock(uint32_t divisor) {
+  spi_set_divisor(divisor);
+  spi_calibrate();
+  sd_card.info.clock_hz = sd_port_cpu_hertz() / 2 / divisor;
+}
+
 static SDErr try_start(bool same_card) {
-  Family family;
+  SdFamily family;
   uint8_t csd[SD_REGISTER_BYTES];
   power_up();
   SDErr error = reset();
@@ -172,20 +146,14 @@ static SDErr try_start(bool same_card) {
   if (!error) error = check_identity(same_card);
   if (!error) error = sd_read_register(SD_SEND_CSD, 0, csd, sizeof csd);
   if (!error) error = choose_addressing(family, csd);
-  if (!error) error = describe(family, csd);
+  if (!error) error = sd_csd_describe(family, csd);
   uint32_t divisor = error ? 0 : choose_divisor(family, csd);
   spi_deselect();
   if (error) return error;
 
   sd_card.multi_block = true;
-  sd_change_clock(divisor);
+  change_clock(divisor);
   return SD_SUCCESS;
-}
-
-void sd_change_clock(uint32_t divisor) {
-  spi_set_divisor(divisor);
-  spi_calibrate();
-  sd_card.info.clock_hz = sd_port_cpu_hertz() / 2 / divisor;
 }
 
 SDErr sd_start(bool same_card) {
@@ -194,5 +162,14 @@ SDErr sd_start(bool same_card) {
     error = try_start(same_card);
     if (!error || error == SD_START_TIMEOUT || error == SD_BUSY_TIMEOUT) break;
   }
+  return error;
+}
+
+SDErr spi_set_clockrate(uint32_t hertz) {
+  if (!hertz || spi_divisor_for(hertz) > SD_MAX_DIVISOR) return SD_BAD_ARGUMENT;
+  SDErr error = sd_sync();
+  sd_port_write(SD_PORT_CHIP_SELECT, 1);
+  sd_card.config.clock_divisor = spi_divisor_for(hertz);
+  change_clock(sd_card.config.clock_divisor);
   return error;
 }

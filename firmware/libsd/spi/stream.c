@@ -30,7 +30,7 @@ static SDErr open_run(Direction direction, uint32_t block) {
   SDErr error = sd_command(command, block << sd_card.address_shift);
   if (error) {
     spi_deselect();
-    if (sd_card.r1 != SD_R1_ILLEGAL) return error;
+    if (sd_card.r1 != SD_R1_ILLEGAL || sd_poll_status()) return error;
     sd_card.multi_block = false;
     return SD_SUCCESS;
   }
@@ -66,19 +66,30 @@ static __attribute__((noinline)) SDErr abandon_writing(SDErr error) {
   close_run();
   if (safe) return error;
   sd_card.lost_write = true;
-  return error == SD_BUSY_TIMEOUT || error == SD_WRITE_PROTECTED ? error : SD_WRITE_LOST;
+  return error == SD_BUSY_TIMEOUT ? error : SD_WRITE_LOST;
+}
+
+/* If the card missed CMD12, its data can pass for every answer, and the next block of the run for
+ * the block that is asked for next. */
+static SDErr finish_reading(void) {
+  SDErr error = sd_stop_transmission();
+  if (!error) error = sd_check_status();
+  bool answered = !error || error == SD_WRITE_FAILED; /* which here is any status bit */
+  return answered ? SD_SUCCESS : SD_NO_RESPONSE;
+}
+
+static SDErr finish_writing(void) {
+  SDErr error = sd_stop_writing();
+  if (!error) error = sd_check_status();
+  /* The status may only have been garbled or missed, so the card's count has the last word. */
+  if (error && error != SD_BUSY_TIMEOUT) error = run_was_stored() ? SD_SUCCESS : SD_WRITE_LOST;
+  if (error) sd_card.lost_write = true;
+  return error;
 }
 
 SDErr sd_transfer_finish(void) {
   if (stream.open == CLOSED) return SD_SUCCESS;
-  SDErr error = stream.open == READING ? sd_stop_transmission() : sd_stop_writing();
-  if (stream.open == WRITING) {
-    if (!error) error = sd_check_status();
-    /* The status may only have been garbled or missed, so the card's count has the last word. */
-    if (error && error != SD_BUSY_TIMEOUT && error != SD_WRITE_PROTECTED)
-      error = error != SD_WRITE_FAILED && run_was_stored() ? SD_SUCCESS : SD_WRITE_LOST;
-    if (error) sd_card.lost_write = true;
-  }
+  SDErr error = stream.open == READING ? finish_reading() : finish_writing();
   close_run();
   return error;
 }
@@ -100,8 +111,8 @@ SDErr sd_transfer_read(uint32_t block, uint8_t *data, bool more) {
   }
   SDErr error = sd_receive_block(data);
   if (error) {
-    sd_transfer_finish();
-    return error;
+    SDErr stopped = sd_transfer_finish();
+    return stopped && error == SD_READ_CRC ? stopped : error;
   }
   stream.next = block + 1;
   return SD_SUCCESS;
