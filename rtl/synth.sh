@@ -4,7 +4,7 @@
 #   synth.sh MODULE OUTPUT.json LOG [-DMACRO=VALUE...] SOURCE...
 #   synth.sh --table OUTPUT.json...
 #
-# An empty MODULE stands for the top one. Modules that are missing are sought beside the last source.
+# An empty MODULE stands for the top one. Missing modules are sought beside the last source.
 set -euo pipefail
 
 if [[ $1 == --table ]]; then
@@ -46,7 +46,8 @@ script="
   log FIGURES cells; stat"
 
 if ! complaint=$(yosys -q -x synth_intel -l "$log" -f 'verilog -sv' -p "$script" "$@" 2>&1); then
-  latches=$(tr -d "\\\\" < "$log" | sed -n "s/.*Latch inferred for signal .\([^']*\)'.*/\1 is a latch/p")
+  latches=$(tr -d "\\\\" < "$log" |
+    sed -n "s/.*Latch inferred for signal .\([^']*\)'.*/\1 is a latch/p")
   echo "${latches:-$complaint}" >&2
   echo "${module:-${!#}} does not pass synthesis; Yosys's log is $log" >&2
   exit 1

@@ -1,4 +1,4 @@
-// UART: eight data bits, no parity, one stop bit, and a queue each way. A write to any offset sends.
+// UART: 8 data bits, no parity, 1 stop bit, and a queue each way. A write to any offset sends.
 module soc_uart #(
   parameter int ClockHz = 80_000_000,
   parameter int Baud = 115_200

@@ -24,7 +24,8 @@ $(BUILT_IN_MODELS): $(MODELS)/%.so: $(MODEL_SOURCES) $(MODEL_RUNTIME)
 	  $(call controller_module,$(*D)) -DBUILT_IN_CONTROLLER -Wall
 
 # What an installed copy needs to build a user's controller.
-HARDWARE_KIT := $(SHARE)/Makefile $(addprefix $(SHARE)/hardware/,$(MODEL_SOURCES) $(BUILD_CONTROLLER))
+HARDWARE_KIT := $(SHARE)/Makefile \
+                $(addprefix $(SHARE)/hardware/,$(MODEL_SOURCES) $(BUILD_CONTROLLER))
 ALL += $(HARDWARE_KIT)
 
 $(SHARE)/Makefile: sim/engine/rtl/installed.mk

@@ -22,7 +22,8 @@ done
 
 # A controller that nothing above uses must still have its lines counted.
 for controller; do
-  "$prefix/bin/sdcosim" run "$reference/alu-1.elf" --card none --controller "$controller" > /dev/null
+  "$prefix/bin/sdcosim" run "$reference/alu-1.elf" --card none --controller "$controller" |
+    cmp - "$reference/alu-1.expected"
 done
 
 # A point is a block, or one way through an `if`. The instances of a module share their points.
@@ -30,7 +31,8 @@ awk -F '\001' '
   /^C / {
     for (i = 2; i <= NF; i++) { split($i, pair, "\002"); field[pair[1]] = pair[2] }
     if (field["f"] !~ /^rtl\//) next
-    hits[field["f"] ":" field["l"] ":" field["n"] ": " field["o"]] += substr($0, match($0, /[0-9]+$/))
+    point = field["f"] ":" field["l"] ":" field["n"] ": " field["o"]
+    hits[point] += substr($0, match($0, /[0-9]+$/))
   }
   END {
     for (point in hits) {
@@ -39,6 +41,7 @@ awk -F '\001' '
       else print point " never reached" | "sort -V"
     }
     close("sort -V")
-    printf "Line coverage of rtl/: %d of %d points, %.1f%%\n", reached, points, 100 * reached / points
+    printf "Line coverage of rtl/: %d of %d points, %.1f%%\n", reached, points,
+      100 * reached / points
     exit 100 * reached < 95 * points
   }' ./*.dat

@@ -19,7 +19,8 @@ module bench_controller_probe (
 
   assign offset_d = u_soc.sd_cmd != ocp_pkg::CmdIdle ? {u_soc.ocp_addr[15:2], 2'b00} : offset_q;
   assign write_data_d = u_soc.sd_cmd == ocp_pkg::CmdWrite ? u_soc.ocp_write_data : write_data_q;
-  assign read_data_d = reading_q && u_soc.sd_resp != ocp_pkg::RespNone ? u_soc.sd_data : read_data_q;
+  assign read_data_d =
+      reading_q && u_soc.sd_resp != ocp_pkg::RespNone ? u_soc.sd_data : read_data_q;
 
   always_ff @(posedge clk_i) begin
     if (watch_i) begin

@@ -61,7 +61,7 @@ module bench_top (
   assign return_base_o = u_soc.u_core.srb;
 
   // Logic that hangs on an input port is evaluated at every call, so the reset, on which nearly all
-  // of it hangs, goes through a register. The scratchpad is loaded as the boot loader would leave it.
+  // of it hangs, goes through a register. The scratchpad is loaded as a boot loader leaves it.
   always @(edge reset_i) begin
     rst_n <= !reset_i;
     if (reset_i) begin
@@ -75,7 +75,9 @@ module bench_top (
   always_ff @(posedge clk_i) begin
     if (u_soc.ocp_cmd == ocp_pkg::CmdWrite) begin
       if (u_soc.u_devices.u_uart.write_i && u_soc.ocp_addr[2]) bench_uart(u_soc.ocp_write_data);
-      if (u_soc.sd_cmd == ocp_pkg::CmdWrite) bench_sd_store({u_soc.u_core.pc, 2'b00}, return_base_o);
+      if (u_soc.sd_cmd == ocp_pkg::CmdWrite) begin
+        bench_sd_store({u_soc.u_core.pc, 2'b00}, return_base_o);
+      end
     end
 
     // A program ends with a return or brcf to base 0, and one more cycle.
