@@ -7,7 +7,7 @@ BackendOptions backend_default_options(void) {
   return (BackendOptions){.level = 2,
                           .method_cache_size = 8192,
                           .stack_cache_size = 2048,
-                          .preferred_block_size = 512,
+                          .preferred_block_size = 1024,
                           .max_block_size = 2048};
 }
 

@@ -102,8 +102,11 @@ static RegSet copy_to_registers(Reg first, const Reg *words, int count) {
 
 static void build_call(Insn call, Words arguments, int in_registers) {
   in_registers = min_int(in_registers, arguments.count);
+  // Where the stack pointer moves, it is no value that addresses could be derived from once.
+  bool moves = cursor_block()->function->frame_base != STACK_POINTER;
+  Reg top = moves ? copy_from(STACK_POINTER, 0) : STACK_POINTER;
   for (int i = in_registers; i < arguments.count; i++)
-    store_bytes(shadow_place(STACK_POINTER, 4 * (i - in_registers)), 4, arguments.at[i]);
+    store_bytes(shadow_place(top, 4 * (i - in_registers)), 4, arguments.at[i]);
   call.op = OP_CALL;
   call.reads = copy_to_registers(FIRST_ARGUMENT, arguments.at, in_registers);
   call.may_be_tail &= in_registers == arguments.count;

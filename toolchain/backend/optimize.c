@@ -1,6 +1,7 @@
 // The LLVM passes. They run without a target machine: LLVM's neutral cost model suits Patmos better
 // than that of the front end's stand-in target, and it unrolls only whole loops.
 #include <llvm-c/Error.h>
+#include <llvm-c/Support.h>
 #include <llvm-c/Transforms/PassBuilder.h>
 
 #include "toolchain/backend/backend.h"
@@ -11,7 +12,19 @@ typedef struct {
   const BackendOptions *options;
 } Job;
 
+// Every word of code costs five cycles each time the method cache loads it, so -O2 unrolls and
+// inlines less than LLVM would. LLVM takes these settings only once per process.
+static void tune_llvm(void) {
+  static bool is_done;
+  static const char *const SETTINGS[] = {"patcc", "-unroll-threshold-default=60",
+                                         "-inlinedefault-threshold=100",
+                                         "-unroll-allow-peeling=false"};
+  if (!is_done) LLVMParseCommandLineOptions(LENGTH(SETTINGS), SETTINGS, "");
+  is_done = true;
+}
+
 static void run_pipeline(const Job *job, const char *pipeline) {
+  tune_llvm();
   LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
   LLVMPassBuilderOptionsSetLoopInterleaving(options, false);
   LLVMPassBuilderOptionsSetLoopUnrolling(options, !job->options->for_size);

@@ -9,7 +9,7 @@
 enum { INDEPENDENT = -1, UNPLACED = -1, NOBODY = -1, MAX_STRETCH = 300 };
 
 // What a word of code costs in cycles per call, by having to be loaded now and then.
-static const double WORD_COST = 1.5, SIZE_WORD_COST = 1e6;
+static const double WORD_COST = 2.5, SIZE_WORD_COST = 1e6;
 
 typedef struct {
   int node, distance;

@@ -6,11 +6,14 @@
 
 enum {
   TRANSFER_SIZE = 8,
-  SMALL_REGION = 64, // bytes that are cheaper to load in vain than to reach through the cache
+  SMALL_REGION = 200, // bytes that are cheaper to load in vain than to give one of the 16 entries
+  MAX_COPY = 80,
   MAX_STRAIGHT_INSNS = 256,
 };
 
-static const double SELDOM = 0.12;
+// Shares of a region's executions: below the first, code is left out of it; from the second, a
+// small block is copied into it.
+static const double SELDOM = 0.1, OFTEN = 0.25;
 
 typedef struct {
   Function *fn;
@@ -71,11 +74,19 @@ static Block *region_of_predecessors(const Block *block) {
   return head;
 }
 
+static bool is_loop_header(const Block *block) {
+  return block->loop && block->loop->header == block;
+}
+
+static double entry_frequency(const Block *block) {
+  return block->frequency / (is_loop_header(block) ? block->loop->trips : 1);
+}
+
 static bool should_join(const Splitter *s, const Block *block, const Block *head, int size) {
   int total = s->region_size[head->index] + size, rest = s->dominated_size[block->index];
   if (s->must_be_head[block->index] || total > s->limit) return false;
   if (rest <= SMALL_REGION || block->idom->last->op == OP_COMPUTED) return true;
-  if (block->frequency < SELDOM * head->frequency) return false;
+  if (entry_frequency(block) < SELDOM * entry_frequency(head)) return false;
   return total <= s->preferred || (block->loop && block->loop == head->loop);
 }
 
@@ -83,7 +94,7 @@ static void assign_regions(Splitter *s) {
   EACH (block, s->fn->blocks) block->head = NULL;
   EACH (block, s->fn->blocks) {
     if (block->head) continue;
-    bool is_header = block->loop && block->loop->header == block;
+    bool is_header = is_loop_header(block);
     int size = is_header ? loop_size(s, block) : s->size[block->index];
     Block *head = region_of_predecessors(block);
     if (!head || !should_join(s, block, head, size)) {
@@ -115,6 +126,49 @@ static bool require_heads(Splitter *s) {
   return changed;
 }
 
+static bool is_worth_copying(const Splitter *s, const Block *block) {
+  int size = s->size[block->index];
+  if (block->head != block || size > MAX_COPY || s->region_size[block->index] != size ||
+      is_loop_header(block) || block->last->op == OP_COMPUTED)
+    return false;
+  EACH_INSN (insn, block)
+    if (insn->op == OP_ASM) return false; // it may define labels
+  return true;
+}
+
+static void copy_into_region(Splitter *s, Block *block, Block *head) {
+  double flow = 0;
+  EACH (pred, block->preds) {
+    if (pred->head == head && pred->last->op != OP_COMPUTED)
+      flow += pred->frequency * edge_probability(pred, block);
+  }
+  int total = s->region_size[head->index] + s->size[block->index];
+  if (flow < OFTEN * entry_frequency(head) || total > s->limit) return;
+  s->region_size[head->index] = total;
+  Block *copy = new_block(s->fn);
+  copy->head = head;
+  copy->frequency = flow;
+  cursor_at_end(copy);
+  EACH_INSN (insn, block) build(*insn);
+  EACH (edge, block->edges) {
+    add_edge(copy, edge.to, edge.odds);
+    PUSH(edge.to->preds, copy);
+  }
+  EACH (pred, block->preds) {
+    if (pred->head == head && pred->last->op != OP_COMPUTED) redirect_edge(pred, block, copy);
+  }
+}
+
+// A block where several regions meet, typically the return, would be a tiny region of its own.
+static void copy_small_regions(Splitter *s) {
+  for (int i = 1, count = s->fn->blocks.count; i < count; i++) {
+    Block *block = s->fn->blocks.at[i];
+    if (is_worth_copying(s, block))
+      EACH (pred, block->preds) copy_into_region(s, block, pred->head);
+  }
+  cfg_analyze(s->fn);
+}
+
 void split_for_cache(Function *fn) {
   const BackendOptions *options = fn->options;
   Splitter s = {.fn = fn,
@@ -135,4 +189,5 @@ void split_for_cache(Function *fn) {
   measure(&s);
   do assign_regions(&s);
   while (require_heads(&s));
+  if (!fn->for_size) copy_small_regions(&s);
 }
