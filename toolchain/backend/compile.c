@@ -83,8 +83,9 @@ static void reach_if_root(Module *module, LLVMValueRef global) {
   const char *name = ir_name(global);
   if (strcmp(name, "llvm.used") == 0 || strcmp(name, "llvm.compiler.used") == 0) {
     LLVMValueRef list = LLVMGetInitializer(global);
+    LinkValue address; // working it out is what reaches the symbol
     for (int i = 0; i < LLVMGetNumOperands(list); i++)
-      global_symbol(module, ir_strip_casts(LLVMGetOperand(list, i)));
+      evaluate_constant(module, LLVMGetOperand(list, i), &address);
   } else if (is_defined(global) && !ir_is_local(global) && !starts_with(name, "llvm.") &&
              !backend_is_helper(name)) {
     global_symbol(module, global);
