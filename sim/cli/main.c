@@ -12,7 +12,6 @@ static const Subcommand *const commands[] = {
     &command_run,   &command_bench,  &command_sweep, &command_regress,
     &command_image, &command_replay, &command_view,  &command_keys,
 };
-};
 
 static void print_overview(FILE *out) {
   fputs("Usage: sdcosim COMMAND [ARGUMENT...]\n\n"
