@@ -12,9 +12,11 @@ typedef struct Controller Controller;
 
 /* The first member of a model's state, which is one allocation. */
 struct Controller {
-  /* A load or store that issues in `cycle`. `offset` is the low half of its address. */
+  /* A load or store that issues in `cycle`. `offset` is the low half of its address, and `mask`
+   * has the bits of the enabled bytes. */
   uint32_t (*read)(Controller *controller, uint64_t cycle, unsigned offset);
-  void (*write)(Controller *controller, uint64_t cycle, unsigned offset, uint32_t word);
+  void (*write)(Controller *controller, uint64_t cycle, unsigned offset, uint32_t word,
+                uint32_t mask);
   /* Brings the pins up to `cycle`, in which an access may still follow. */
   void (*advance)(Controller *controller, uint64_t cycle);
   /* Completes `cycle`, the last of a run. */

@@ -159,8 +159,9 @@ Access devices_load(Devices *devices, uint64_t cycle, uint32_t address) {
   return ILLEGAL;
 }
 
-Access devices_store(Devices *devices, uint64_t cycle, uint32_t address, uint32_t word) {
+Access devices_store(Devices *devices, uint64_t cycle, uint32_t address, Lanes lanes) {
   if (address < IO_BASE) return HANG;
+  uint32_t word = lanes.word;
   Access access = {ACCESS_DONE, 0, 0};
   switch (device_at(address)) {
   case DEVICE_CPU_INFO: break;
@@ -174,7 +175,7 @@ Access devices_store(Devices *devices, uint64_t cycle, uint32_t address, uint32_
   case DEVICE_LEDS: store_leds(devices, cycle, word); break;
   case DEVICE_KEYS: return HANG;
   case DEVICE_SD:
-    devices->controller->write(devices->controller, cycle, address & 0xFFFF, word);
+    devices->controller->write(devices->controller, cycle, address & 0xFFFF, word, lanes.mask);
     break;
   default: return ILLEGAL;
   }

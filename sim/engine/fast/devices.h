@@ -73,6 +73,6 @@ uint32_t devices_load_plain(Devices *devices, uint64_t cycle, uint32_t address);
 
 /* `address` is NETWORK_BASE or above, and `cycle` the issue cycle. */
 Access devices_load(Devices *devices, uint64_t cycle, uint32_t address);
-Access devices_store(Devices *devices, uint64_t cycle, uint32_t address, uint32_t word);
+Access devices_store(Devices *devices, uint64_t cycle, uint32_t address, Lanes lanes);
 
 #endif

@@ -128,14 +128,14 @@ __attribute__((noinline)) static void load_device(Chip *chip, const MicroOp *op,
 }
 
 __attribute__((noinline)) static void store_device(Chip *chip, const MicroOp *op, uint64_t start,
-                                                   uint32_t word) {
+                                                   Lanes lanes) {
   uint32_t address = address_of(chip, op);
   if (address < IO_BASE || device_at(address) != DEVICE_SD || chip->quick.sd_may_interrupt) {
     give_up(chip, op, start);
     return;
   }
   Controller *controller = chip->devices.controller;
-  controller->write(controller, start + op->slot, address & 0xFFFF, word);
+  controller->write(controller, start + op->slot, address & 0xFFFF, lanes.word, lanes.mask);
   chip->devices.board->last_sd_store =
       (Location){chip->code->base + 4 * op->place.offset, chip->reg[REG_SRB]};
   go(chip, op + 1, start);
@@ -180,7 +180,7 @@ ALWAYS_INLINE void store(Chip *chip, const MicroOp *op, uint64_t start, unsigned
     stack_store(memory, chip->reg[REG_ST], address, lanes);
     go(chip, op + 1, start);
   } else if (area == ISA_LOCAL && (address >= NETWORK_BASE || address & BOARD_ISPM_BASE)) {
-    store_device(chip, op, start, lanes.word);
+    store_device(chip, op, start, lanes);
   } else if (area == ISA_LOCAL) {
     lane_write(scratchpad_cell(memory, address), lanes);
     go(chip, op + 1, start);

@@ -144,7 +144,9 @@ static void start_byte(Spi *spi, uint64_t cycle, uint8_t byte) {
   spi->untouched = spi->divisor != 0 && !spi->probe.controller;
 }
 
-static void spi_write(Controller *controller, uint64_t cycle, unsigned offset, uint32_t word) {
+static void spi_write(Controller *controller, uint64_t cycle, unsigned offset, uint32_t word,
+                      uint32_t mask) {
+  (void)mask; /* SDHostCtrl takes the whole word */
   Spi *spi = (Spi *)controller;
   unsigned name = offset / 4 % 16;
   catch_up(spi, cycle);

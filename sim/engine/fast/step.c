@@ -200,22 +200,22 @@ static void execute_load(Chip *chip, Slot *slot, const IsaOp *op) {
   chip->record.value[0] = op->rd ? value : 0;
 }
 
-static void store_device(Chip *chip, Slot *slot, uint32_t address, uint32_t word) {
-  Access access = devices_store(&chip->devices, chip->now, address, word);
+static void store_device(Chip *chip, Slot *slot, uint32_t address, Lanes lanes) {
+  Access access = devices_store(&chip->devices, chip->now, address, lanes);
   finish_access(chip, slot, access);
   chip->calm_from = chip->now + LONGEST_STORE_EFFECT;
   if (access.outcome != ACCESS_DONE || access.stall) return;
   if (device_at(address) == DEVICE_SD) chip->devices.board->last_sd_store = chip->engine.location;
   if (device_at(address) == DEVICE_EXCEPTIONS && address / 4 % 64 == UNIT_CACHES) {
-    if (word & INVALIDATE_CODE) method_cache_invalidate(&chip->method_cache, chip->now + 2);
-    if (word & INVALIDATE_DATA)
+    if (lanes.word & INVALIDATE_CODE) method_cache_invalidate(&chip->method_cache, chip->now + 2);
+    if (lanes.word & INVALIDATE_DATA)
       chip->memory.invalid_from = earlier(chip->memory.invalid_from, chip->now + 2);
   }
 }
 
 static void store_local(Chip *chip, Slot *slot, uint32_t address, Lanes lanes) {
   if (address >= NETWORK_BASE)
-    store_device(chip, slot, address, lanes.word);
+    store_device(chip, slot, address, lanes);
   else if (!(address & BOARD_ISPM_BASE))
     lane_write(scratchpad_cell(&chip->memory, address), lanes);
   else if (address < 2 * BOARD_ISPM_BASE)
