@@ -14,6 +14,8 @@ module sdm_card #(
 );
   timeunit 1ps;
   timeprecision 1ps;
+  // Once inlined by Verilator 5.006, the delay below would count in the parent's time unit.
+  /* verilator no_inline_module */
 
   import "DPI-C" function chandle sdm_dpi_create(string profile, string settings, string image,
                                                  bit log);

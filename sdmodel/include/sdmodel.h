@@ -53,7 +53,7 @@ typedef struct {
 
 /* ---- Quantities as text ----
  * Letter case and spaces round the number and its unit do not matter. A number is decimal, with
- * an optional fraction, or hexadecimal after 0x; `_` may group digits. */
+ * an optional fraction and exponent, or hexadecimal after 0x; `_` may group digits. */
 
 bool sdm_parse_integer(const char *text, uint64_t *value, SdmError *error);
 /* yes/no, true/false, on/off, 1/0. */

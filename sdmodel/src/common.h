@@ -5,7 +5,7 @@
 
 #include "sdmodel.h"
 
-#define COUNT_OF(array) (sizeof(array) / sizeof *(array))
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define PRINTF_LIKE(position) __attribute__((format(printf, position, (position) + 1)))
 
 /* The arguments may point into the error's own text, so a caller can add to it. */

@@ -49,10 +49,38 @@ static const char *scan_number(const char *text, Wide *digits, uint64_t *divisor
   }
 }
 
+/* Applies an exponent such as e-3, if there is one, and returns what follows. */
+static const char *scan_exponent(const char *text, Wide *digits, uint64_t *divisor) {
+  if (tolower((unsigned char)*text) != 'e') return text;
+  bool negative = text[1] == '-';
+  const char *at = text + 1 + (negative || text[1] == '+');
+  if (!isdigit((unsigned char)*at)) return text;
+  unsigned power = 0;
+  for (; isdigit((unsigned char)*at); at++) power = sdmi_min(10 * power + (*at - '0'), 100);
+  for (; power && *digits <= UINT64_MAX; power--) {
+    if (negative && *divisor <= UINT64_MAX / 10)
+      *divisor *= 10;
+    else if (negative)
+      *digits /= 10;
+    else if (*divisor > 1)
+      *divisor /= 10;
+    else
+      *digits *= 10;
+  }
+  return at;
+}
+
+/* Text pasted from a document may have a no-break space before the unit. */
+static const char *skip_wide_space(const char *text) {
+  if (strncmp(text, "\xc2\xa0", 2) == 0) return text + 2;
+  return strncmp(text, "\xe2\x80\xaf", 3) == 0 ? text + 3 : text;
+}
+
 static bool parse(const char *text, const Quantity *quantity, uint64_t *value, SdmError *error) {
   Wide digits;
   uint64_t divisor;
   const char *rest = scan_number(text, &digits, &divisor);
+  if (rest) rest = skip_wide_space(scan_exponent(rest, &digits, &divisor));
   const Unit *unit = quantity->units;
   while (rest && unit->name && !sdmi_same_word(rest, strlen(rest), unit->name)) unit++;
   if (!rest || !unit->name || (!unit->scale && digits))
