@@ -44,10 +44,12 @@ $(PATMOS_SYSROOT)/include/libsd/%.h: $(LIBSD)/%.h
 $(PATMOS_SYSROOT)/include/libsd/%.c: $(LIBSD)/thesis/thesis.h
 	$(Q)install -D -m 644 $< $@
 
-# Depend on $(FIRMWARE) to have a patcc that takes -lsd, and the bench programs.
-FIRMWARE := $(addprefix $(PATMOS_SYSROOT)/include/libsd/,sddisk.c sd_spi.c fat32.c) \
+LIBSD_INSTALLED := $(addprefix $(PATMOS_SYSROOT)/include/libsd/,sddisk.c sd_spi.c fat32.c) \
   $(patsubst firmware/%,$(PATMOS_SYSROOT)/include/%,$(filter-out $(LIBSD)/spi/% $(LIBSD)/thesis/%,\
     $(LIBSD_HEADERS)))
+
+# Depend on $(FIRMWARE) to have a patcc that takes -lsd, and the bench programs.
+FIRMWARE := $(LIBSD_INSTALLED)
 
 # $(eval $(call firmware_library,NAME,SOURCES)) makes -lNAME.
 define firmware_library

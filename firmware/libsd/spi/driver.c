@@ -60,8 +60,8 @@ SDErr sd_init(void) {
 /* Errors after which the card is known to be waiting for a command. An R1 has no CRC, so after a
  * bad one the command may be running all the same. */
 static bool leaves_card_ready(SDErr error) {
-  return error == SD_READ_CRC || error == SD_WRITE_CRC ||
-         error == SD_WRITE_FAILED || error == SD_WRITE_PROTECTED;
+  return error == SD_READ_CRC || error == SD_WRITE_CRC || error == SD_WRITE_FAILED ||
+         error == SD_WRITE_PROTECTED;
 }
 
 static bool worth_retrying(SDErr error) {

@@ -29,8 +29,12 @@ static SDErr open_run(Direction direction, uint32_t block) {
   SdCommand command = direction == READING ? SD_READ_MULTIPLE_BLOCK : SD_WRITE_MULTIPLE_BLOCK;
   SDErr error = sd_command(command, block << sd_card.address_shift);
   if (error) {
+    if (error != SD_BUSY_TIMEOUT) {
+      spi_skip(1);
+      sd_stop_transmission(); /* in case it was only the answer that was bad */
+    }
     spi_deselect();
-    if (sd_card.r1 != SD_R1_ILLEGAL || sd_poll_status()) return error;
+    if (error != SD_ILLEGAL_COMMAND || sd_poll_status()) return error;
     sd_card.multi_block = false;
     return SD_SUCCESS;
   }
