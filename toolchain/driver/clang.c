@@ -171,6 +171,20 @@ Strings clang_preprocess(const Options *options, const Input *inputs, size_t cou
   return texts;
 }
 
+/* clang keeps quiet about these inside macros, but here it sees the source with them expanded. */
+static void silence_warnings_about_macros(Strings *flags, const Options *options) {
+  Strings names = {0};
+  add_words(&names, "parentheses-equality self-assign tautological-compare unused-value empty-body "
+                    "constant-logical-operand misleading-indentation gnu-line-marker "
+                    "unknown-warning-option");
+  EACH(name, names) {
+    const char *spellings = string_format("-W%s -Werror=%s", *name, *name);
+    bool wanted = false;
+    EACH(flag, options->clang_flags) { wanted |= string_among(*flag, spellings); }
+    if (!wanted) PUSH(*flags, string_format("-Wno-%s", *name));
+  }
+}
+
 Strings clang_compile(const Options *options, Strings sources) {
   Strings flags = common_flags(options), paths = {0};
   add_words(&flags, "-S -emit-llvm -Xclang -disable-llvm-passes -Xclang -undef -x cpp-output");
@@ -180,10 +194,7 @@ Strings clang_compile(const Options *options, Strings sources) {
                     "-Wno-error=int-conversion -Wno-error=incompatible-function-pointer-types");
 #endif
   add_all(&flags, options->clang_flags);
-  /* clang keeps quiet about these inside macros, but it sees the source with them expanded. */
-  add_words(&flags, "-Wno-parentheses-equality -Wno-self-assign -Wno-tautological-compare "
-                    "-Wno-constant-logical-operand -Wno-unused-value -Wno-gnu-line-marker "
-                    "-Wno-unknown-warning-option -Wno-misleading-indentation -Wno-empty-body");
+  silence_warnings_about_macros(&flags, options);
   LIST(int) descriptors = {0};
   EACH(source, sources) {
     int fd;
