@@ -25,17 +25,27 @@ module=$1 output=$2 log=$3
 shift 3
 mkdir -p "$(dirname "$output")" "$(dirname "$log")"
 
-# A Yosys script cannot quote a path, so the folder gets a link with a plain name.
+# A Yosys script cannot quote a path, so folders get links with plain names.
 work=$(mktemp -d /tmp/synth.XXXXXX)
 trap 'rm -rf "$work"' EXIT
-ln -s "$(dirname "$(realpath "${!#}")")" "$work/library"
+last=${!#}
+ln -s "$(dirname "$(realpath "$last")")" "$work/theirs"
+ln -s "$(dirname "$(realpath "$0")")" "$work/ours"
+
+# Nor can Yosys read a byte-order mark.
+case $(od -An -N2 -tx1 "$last") in
+  ' ff fe' | ' fe ff') iconv -f UTF-16 -t UTF-8 "$last" > "$work/${last##*/}" ;;
+  ' ef bb') tail -c +4 "$last" > "$work/${last##*/}" ;;
+esac
+if [[ -f $work/${last##*/} ]]; then set -- "${@:1:$#-1}" "$work/${last##*/}"; fi
 
 # Yosys 0.23 cannot rename its own M9K cells to Quartus's, which a count does not need, so the step
 # that picks block RAMs is spelled out here. `memory_unpack` makes `stat` count memory bits.
 top=${module:+-top $module}
 script="
-  hierarchy -libdir $work/library ${top:--auto-top}
+  hierarchy -libdir $work/theirs -libdir $work/ours/sd -libdir $work/ours/soc ${top:--auto-top}
   synth_intel -family cycloneive $top -run :coarse
+  opt_clean
   select -assert-none t:\$dlatch t:\$adlatch t:\$dlatchsr
   check -assert
   synth_intel -family cycloneive $top -run coarse:map_bram
@@ -46,10 +56,13 @@ script="
   log FIGURES cells; stat"
 
 if ! complaint=$(yosys -q -x synth_intel -l "$log" -f 'verilog -sv' -p "$script" "$@" 2>&1); then
-  latches=$(tr -d "\\\\" < "$log" |
-    sed -n "s/.*Latch inferred for signal .\([^']*\)'.*/\1 is a latch/p")
-  echo "${latches:-$complaint}" >&2
-  echo "${module:-${!#}} does not pass synthesis; Yosys's log is $log" >&2
+  if [[ ${complaint,,} == *latch* ]]; then
+    complaint=$(tr -d "\\\\" < "$log" |
+      sed -n "s/.*Latch inferred for signal .\([^']*\)'.*/\1 is a latch/p" | grep . ||
+      echo "$complaint")
+  fi
+  echo "$complaint" >&2
+  echo "${module:-$last} does not pass synthesis; Yosys's log is $log" >&2
   exit 1
 fi
 

@@ -21,7 +21,13 @@ $(MODEL_RUNTIME): $(BUILD_MODEL) sim/engine/rtl/runtime.cpp sim/engine/rtl/runti
 $(BUILT_IN_MODELS): $(MODELS)/%.so: $(MODEL_SOURCES) $(MODEL_RUNTIME)
 	$(call announce,VERILATE)
 	$(Q)$(BUILD_MODEL) $(*F) $@ $(MODEL_RUNTIME) $(BUILD)/verilated/$* \
-	  $(call controller_module,$(*D)) -DBUILT_IN_CONTROLLER -Wall
+	  $(call controller_module,$(*D)) -DBUILT_IN_CONTROLLER
+
+LINTS += $(CONTROLLER_NAMES:%=lint-bench-%)
+$(CONTROLLER_NAMES:%=lint-bench-%): lint-bench-%:
+	$(Q)verilator --lint-only -Wall --assert --top-module bench_top -y sim/engine/rtl -DPROBED \
+	  -DBUILT_IN_CONTROLLER -DSD_CONTROLLER=$(call controller_module,$*) sim/engine/rtl/bench.vlt \
+	  $(RTL_SOURCES) sim/engine/rtl/bench_top.sv
 
 # What an installed copy needs to build a user's controller.
 HARDWARE_KIT := $(SHARE)/Makefile \

@@ -24,7 +24,8 @@ TEST(a_buffer_in_a_neighbouring_file_becomes_block_ram) {
                "  logic [7:0] bytes[512];\n"
                "  always_ff @(posedge c) begin bytes[a] <= d; q <= bytes[b]; end\n"
                "endmodule\n");
-  synthesize(0, "module top(input logic c, input logic [8:0] a, b, input logic [7:0] d,\n"
+  synthesize(0, "\xef\xbb\xbf"
+                "module top(input logic c, input logic [8:0] a, b, input logic [7:0] d,\n"
                 "           output logic [7:0] q);\n"
                 "  buffer u(.c, .a, .b, .d, .q);\n"
                 "endmodule\n");

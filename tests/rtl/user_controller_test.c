@@ -69,12 +69,13 @@ TEST(an_installed_copy_builds_a_slower_controller_for_both_engines) {
 
 TEST(a_broken_controller_is_caught) {
   /* It keeps only six bits of the divisor, shifts data-in out with the rising clock edge if the
-   * divisor is 5, and ends the simulation if it is 7. */
+   * divisor is 5, asserts that it is not 3, and ends the simulation if it is 7. */
   const char *source =
       edited(original(), "divisor_q <= ocp_data_i;", "divisor_q <= ocp_data_i % 64;");
   source = edited(source, "sending_q[bit_q];", "sending_q[bit_q] & (clock_q || divisor_q != 5);");
   source = edited(source, "endmodule",
-                  "always @(posedge clk_i) if (divisor_q == 7) $finish;\nendmodule");
+                  "always @(posedge clk_i) if (divisor_q == 7) $finish;\n"
+                  "assert property (@(posedge clk_i) divisor_q != 3);\nendmodule");
   make_in_checkout(0, scratch_text("broken.sv", formatted("\xef\xbb\xbf%s", source)));
 
   const char *model = scratch("models/broken");
@@ -94,6 +95,11 @@ TEST(a_broken_controller_is_caught) {
         RUN_EXPECT(125, SDCOSIM, "run", "tests/reference/sdhost.elf", "--card", "none", "--engine",
                    engines[i], "--controller", model);
     assert_contains(finished->err, "$finish");
+
+    const Process *own =
+        RUN_EXPECT(123, SDCOSIM, "run", "tests/reference/sdhost.elf", "--card", "none", "--engine",
+                   engines[i], "--controller", model, "--assertions");
+    assert_contains(own->err, "broken.sv:");
   }
 }
 

@@ -3,7 +3,8 @@
 #
 #   build-controller.sh FILE.sv OUTPUT-FOLDER [RUNTIME.o]
 #
-# The controller is the file's top module. Other modules and include files are sought beside it.
+# The controller is the file's top module. Other modules and include files are sought beside it,
+# and then among ours, so it may wrap sd_host_ctrl.
 set -euo pipefail
 
 here=$(cd "$(dirname "$0")" && pwd)
@@ -27,11 +28,11 @@ if [[ $(od -An -N2 -tx1 "$file") =~ (ff fe|fe ff) ]]; then
   source=$work/$(basename "$file")
   iconv -f UTF-16 -t UTF-8 "$file" > "$source"
 fi
-arguments=("$source" -y "$folder" -Wno-fatal)
+arguments=("$source" -y "$folder")
 
 describe() {
   verilator --xml-only --xml-output "$work/$1.xml" --Mdir "$work" --no-timing --timescale 1ps/1ps \
-    "$rtl/patmos/ocp_pkg.sv" "${@:2}" 2> "$work/log" ||
+    -Wno-fatal "$rtl/patmos/ocp_pkg.sv" "${@:2}" -y "$rtl/sd" -y "$rtl/soc" 2> "$work/log" ||
     { cat "$work/log" >&2; fail "Verilator cannot read it"; }
 }
 

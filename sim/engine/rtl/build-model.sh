@@ -29,7 +29,7 @@ build_model() {
   local variant=$1 output=$2 runtime=$3 work=$4 module=$5
   shift 5
   local options=(--cc --top-module bench_top --timescale 1ps/1ps --no-timing -O3 -fno-split
-    --x-assign fast --x-initial unique --output-split 0 "-DSD_CONTROLLER=$module")
+    --x-assign fast --x-initial unique --output-split 0 -Wno-fatal "-DSD_CONTROLLER=$module")
   local flags
   case $variant in
     plain) flags=(-O2) ;;
@@ -44,7 +44,7 @@ build_model() {
   work=$(realpath "$work")
   # Verilator takes a file's name to end at the first space, so ours are given from the top.
   (cd "$top" && verilator "${options[@]}" --Mdir "$work" sim/engine/rtl/bench.vlt rtl/*/*_pkg.sv \
-    "$@" sim/engine/rtl/bench_top.sv -y sim/engine/rtl -y rtl/patmos -y rtl/soc -y rtl/sd)
+    -y sim/engine/rtl -y rtl/patmos -y rtl/soc "$@" -y rtl/sd sim/engine/rtl/bench_top.sv)
   compile_unit "$work" sim/engine/rtl/model.cpp "${flags[@]}" -shared -Wl,-z,defs -o "$output" \
     "$runtime"
 }
