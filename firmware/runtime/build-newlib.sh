@@ -34,7 +34,7 @@ case $part in
     done
     ;;
   stdio)
-    sources=("$libc"/stdio/!(nano-*|vfprintf|vfscanf|*wprintf|*wscanf|*wc|*wchar|*ws|*wc_u|*wchar_u|*ws_u).c)
+    sources=("$libc"/stdio/!(nano-*|remove|vfprintf|vfscanf|*wprintf|*wscanf|*wc|*wchar|*ws|*wc_u|*wchar_u|*ws_u).c)
     ;;
   stdlib)
     sources=("$libc"/stdlib/!(*mallocr|arc4random*|wcsto@(d|l|ld|ll|ll_r|?max|ul|ull|ull_r)|rpmatch|strtodg|strtorx|ldtoa|system).c)

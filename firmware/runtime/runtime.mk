@@ -17,17 +17,21 @@ $(NEWLIB)/unpacked: $(NEWLIB_TARBALL)
 	  '*/newlib/libc/*' '*/newlib/libm/*'
 	@touch $@
 
+# clang has its own stdatomic.h and tgmath.h. With one thread, errno need not cost a call.
 $(PATMOS_HEADERS): $(NEWLIB)/unpacked $(wildcard $(RUNTIME)/include/*.h $(RUNTIME)/include/*/*.h)
 	$(call announce,HEADERS)
 	@mkdir -p $(PATMOS_SYSROOT)/include
 	$(Q)cp -r $(NEWLIB)/libc/include/. $(RUNTIME)/include/. $(PATMOS_SYSROOT)/include
+	$(Q)cd $(PATMOS_SYSROOT)/include && rm stdatomic.h tgmath.h && \
+	  sed -i 's/(\*__errno())/(_impure_ptr->_errno)/' sys/errno.h
 	$(Q)set -- $(subst ., ,$(patsubst newlib-%.tar.xz,%,$(notdir $(NEWLIB_TARBALL)))); \
 	  printf '#define %s %s\n' _NEWLIB_VERSION "\"$$1.$$2.$$3\"" __NEWLIB__ $$1 \
 	  __NEWLIB_MINOR__ $$2 __NEWLIB_PATCHLEVEL__ $$3 > $(PATMOS_SYSROOT)/include/_newlib_version.h
 	@touch $@
 
 # The libraries hold LLVM IR, which a change to code generation leaves as it is.
-RUNTIME_NEEDS := $(call objects,toolchain/driver/rewrite_types.c) | $(PATCC) $(PATMOS_HEADERS)
+RUNTIME_NEEDS := toolchain/driver/rewrite_types.c toolchain/backend/optimize.c \
+                 toolchain/backend/prepare.c | $(PATCC) $(PATMOS_HEADERS)
 NEWLIB_SETTINGS := $(addprefix $(RUNTIME)/include/,newlib.h machine/_types.h machine/ieeefp.h)
 
 $(RUNTIME_BUILD)/newlib/%.ok: $(RUNTIME)/build-newlib.sh $(NEWLIB)/unpacked $(NEWLIB_SETTINGS) \

@@ -9,8 +9,8 @@ $(eval $(call cmocka_test,patcc-assembler,$(COMPILER_TESTS)/assembler_test.c,,$(
 $(eval $(call cmocka_test,patcc-helpers,$(COMPILER_TESTS)/helpers_test.c \
   $(addprefix $(RUNTIME)/helpers/,single.c double.c division.c)))
 
-# clang-tidy cannot read Patmos's inline assembly and handlers, which patcc rewrites for clang.
-COMPILER_PROGRAMS := $(filter-out %/inline_assembly.c %/interrupts.c, \
+# clang-tidy cannot read the programs that test how patcc adapts the source to clang.
+COMPILER_PROGRAMS := $(filter-out %/abi.c %/inline_assembly.c %/interrupts.c, \
                        $(wildcard $(COMPILER_TESTS)/portable/*.c $(COMPILER_TESTS)/patmos/*.c))
 TIDY += $(COMPILER_PROGRAMS)
 $(BUILD)/tidy/$(COMPILER_TESTS)/patmos/%: TIDY_FLAGS = $(PATMOS_TIDY_FLAGS)

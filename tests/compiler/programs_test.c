@@ -88,10 +88,14 @@ TEST(files_go_to_the_library_that_offers_them) {
       "#include <errno.h>\n#include <machine/files.h>\n#include <stdio.h>\n#include <unistd.h>\n"
       "static int on_open(const char *path, int flags) { return path[0] == 'a' ? 7 : -1; }\n"
       "static int on_write(int fd, const void *p, size_t n) { return write(fd - 6, p, n); }\n"
-      "const PatmosFileSystem __patmos_file_system = {.open = on_open, .write = on_write};\n"
+      "static int on_unlink(const char *path) { errno = EISDIR; return -1; }\n"
+      "static int on_rmdir(const char *path) { return 0; }\n"
+      "const PatmosFileSystem __patmos_file_system = {\n"
+      "    .open = on_open, .write = on_write, .unlink = on_unlink, .rmdir = on_rmdir};\n"
       "int main(void) {\n"
       "  fputs(\"flushed at exit\", fopen(\"a\", \"w\"));\n"
-      "  return !fopen(\"b\", \"w\") && remove(\"a\") == -1 && errno == ENOSYS;\n"
+      "  return !fopen(\"b\", \"w\") && !remove(\"c\") && rename(\"a\", \"b\") && errno == "
+      "ENOSYS;\n"
       "}");
   const Process *run = run_on("fast", elf);
   assert_string_equal(run->out, "flushed at exit");

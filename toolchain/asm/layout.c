@@ -121,9 +121,9 @@ static void assign_addresses(Image *image, const AsmLinkOptions *options) {
     output->size = address - output->address;
   }
   sort_outputs(image, true);
-  for (size_t i = 0; i < image->sections.count; i++) EACH(part, image->sections.items[i].parts) {
-      (*part)->output = i;
-    }
+  EACH(output, image->sections) {
+    EACH(part, output->parts) { (*part)->output = output - image->sections.items; }
+  }
 }
 
 static void check_placement(const Image *image, uint32_t stack_base) {

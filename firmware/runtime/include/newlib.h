@@ -1,4 +1,4 @@
-/* The configuration of newlib, which its own build would generate. */
+/* The configuration of newlib, in place of the one that its own build would generate. */
 #ifndef __NEWLIB_H__
 #define __NEWLIB_H__ 1
 

@@ -1,6 +1,7 @@
 /* The calls that take a path. Using one links the file system. */
 #include "system.h"
 
+#include <stdio.h>
 #include <unistd.h>
 
 #define ON_PATH(call, ...)                                                                         \
@@ -26,6 +27,17 @@ WEAK int mkdir(const char *path, mode_t mode) {
 }
 
 WEAK int rmdir(const char *path) { return ON_PATH(rmdir, path); }
+
+WEAK int remove(const char *path) {
+  int result = _unlink(path);
+  return result != 0 && errno == EISDIR ? rmdir(path) : result;
+}
+
+/* For tmpfile(). */
+WEAK int _remove_r(struct _reent *context, const char *path) {
+  (void)context;
+  return remove(path);
+}
 
 WEAK int access(const char *path, int mode) {
   struct stat status;

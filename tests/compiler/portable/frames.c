@@ -52,6 +52,7 @@ static NOINLINE uint64_t many_values(int depth) {
 }
 
 /* One loop of more code than the method cache holds. */
+/* NOLINTNEXTLINE(readability-function-size) */
 static NOINLINE uint32_t huge_function(uint32_t x, uint32_t y) {
 #define STEP(n)                                                                                    \
   x = (x ^ x >> (n) % 13) * (n##1u) + y;                                                           \

@@ -21,7 +21,7 @@
     mix(result);                                                                                   \
   }
 
-OPERATIONS(int8_t, uint32_t, signed8)
+OPERATIONS(int8_t, uint32_t, signed8) /* NOLINT(bugprone-signed-char-misuse) */
 OPERATIONS(uint8_t, uint32_t, unsigned8)
 OPERATIONS(int16_t, uint32_t, signed16)
 OPERATIONS(uint16_t, uint32_t, unsigned16)
