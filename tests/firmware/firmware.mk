@@ -4,7 +4,7 @@ $(BUILD)/san/firmware/% $(BUILD)/san/tests/firmware/% $(BUILD)/tidy/tests/firmwa
   EXTRA_CPPFLAGS := -Ifirmware -DSD_HOST_PORT
 
 FAT_TEST_SUPPORT := $(FAT_SOURCES) $(addprefix tests/firmware/,image.c memory_disk.c mounted.c)
-$(foreach name,files names volumes model power_cut,$(eval $(call cmocka_test,fat-$(subst _,-,$(name)),\
+$(foreach name,files names volumes model power_cut io_errors,$(eval $(call cmocka_test,fat-$(subst _,-,$(name)),\
   tests/firmware/test_$(name).c $(FAT_TEST_SUPPORT))))
 
 DRIVER_TEST := $(addprefix tests/firmware/,test_driver.c host_port.c image.c) $(SDMODEL_SOURCES)

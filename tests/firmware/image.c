@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "sim/util/file.h"
+#include "sim/util/strings.h"
 
 const Geometry SMALL_FAT12 = {12, 1, 1024}, SMALL_FAT16 = {16, 2, 8192};
 const Geometry SMALL_FAT32 = {32, 1, 34816};
@@ -55,6 +56,35 @@ void assert_image_clean(const char *image) {
   const char *kept = formatted("%s", complaints);
   free(complaints);
   assert_string_equal(kept, "");
+}
+
+static bool has_any(const char *line, const char *const *parts) {
+  for (; *parts; parts++)
+    if (strstr(line, *parts)) return true;
+  return false;
+}
+
+/* fsck.fat names the file on a line of its own, and then says what is wrong with it. */
+void assert_image_harmless(const char *image, bool two_names, const char *cause) {
+  const char *const *harmless =
+      ARGV("Reclaimed ", "Free cluster summary wrong", "Auto-correcting.",
+           "Leaving filesystem unchanged", "FATs differ but appear to be intact", "Using first FAT",
+           "Orphaned long file name part", "Unfinished long file name",
+           "(Start may have been overwritten", "Not auto-correcting this", "Auto-deleting.",
+           ", cluster chain length is > ", "Truncating file to ");
+  const char *const *of_two_names =
+      ARGV("share clusters", "Truncating second to 0 bytes", "cluster chain length is 0 bytes");
+  char *complaints = image_complaints(image);
+  Strings lines = {0};
+  strings_split(&lines, complaints, "\n");
+  for (size_t i = 0; i < lines.count; i++) {
+    const char *line = lines.items[i];
+    if (line[0] == '/' || has_any(line, harmless) || (two_names && has_any(line, of_two_names)))
+      continue;
+    fail_msg("%s left:\n%s", cause, complaints);
+  }
+  strings_free(&lines);
+  free(complaints);
 }
 
 static Tree collected;

@@ -38,6 +38,9 @@ void assert_image_holds(const char *image, const char *path, const void *bytes, 
 /* What `fsck.fat -n` says between its banner and its summary. To be freed. */
 char *image_complaints(const char *image);
 void assert_image_clean(const char *image);
+/* Allows lost clusters, also at the end of a file's chain, a stale free count, a lagging second FAT
+ * and orphaned pieces of long names; with `two_names`, also a file that has two. */
+void assert_image_harmless(const char *image, bool two_names, const char *cause);
 
 /* Through mcopy. */
 Tree tree_of_image(const char *image);

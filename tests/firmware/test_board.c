@@ -72,6 +72,11 @@ TEST(the_examples_run) {
                   "no card answers");
 }
 
+TEST(the_library_keeps_within_its_stated_ram) {
+  RUN_ON("fast", COMPILE("footprint.elf", "tests/firmware/programs/footprint.c", "-lsd"),
+         image_make("card.img", SMALL_FAT32));
+}
+
 TEST(the_insides_of_the_thesis_are_there) {
   const char *image = image_make("card.img", SMALL_FAT32);
   const char *elf = COMPILE("insides.elf", "tests/firmware/programs/insides.c", "-lsd");
@@ -145,6 +150,7 @@ int main(void) {
       cmocka_unit_test(files_pass_between_mtools_and_the_firmware),
       cmocka_unit_test(stdio_works_and_exit_flushes),
       cmocka_unit_test(the_examples_run),
+      cmocka_unit_test(the_library_keeps_within_its_stated_ram),
       cmocka_unit_test(the_insides_of_the_thesis_are_there),
       cmocka_unit_test(every_workload_verifies_and_leaves_the_volume_clean),
       cmocka_unit_test(blocks_arrive_whole_at_every_divisor),

@@ -6,7 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/util/strings.h"
 #include "tests/firmware/mounted.h"
 
 typedef struct {
@@ -32,35 +31,6 @@ static bool record_write(uint32_t block, const uint8_t *data) {
 }
 
 static void record_sync(void) { synced = true; }
-
-static bool has_any(const char *line, const char *const *parts) {
-  for (; *parts; parts++)
-    if (strstr(line, *parts)) return true;
-  return false;
-}
-
-/* fsck.fat names the file on a line of its own, and then says what is wrong with it. */
-static void judge_complaints(const char *step) {
-  const char *const *harmless =
-      ARGV("Reclaimed ", "Free cluster summary wrong", "Auto-correcting.",
-           "Leaving filesystem unchanged", "FATs differ but appear to be intact", "Using first FAT",
-           "Orphaned long file name part", "Unfinished long file name",
-           "(Start may have been overwritten", "Not auto-correcting this", "Auto-deleting.",
-           ", cluster chain length is > ", "Truncating file to ");
-  const char *const *of_two_names =
-      ARGV("share clusters", "Truncating second to 0 bytes", "cluster chain length is 0 bytes");
-  char *complaints = image_complaints(copy);
-  Strings lines = {0};
-  strings_split(&lines, complaints, "\n");
-  for (size_t i = 0; i < lines.count; i++) {
-    const char *line = lines.items[i];
-    if (line[0] == '/' || has_any(line, harmless) || (two_names && has_any(line, of_two_names)))
-      continue;
-    fail_msg("a cut in %s left:\n%s", step, complaints);
-  }
-  strings_free(&lines);
-  free(complaints);
-}
 
 static bool is_same(const TreeNode *a, const TreeNode *b) {
   return a && b && a->directory == b->directory && a->size == b->size &&
@@ -93,7 +63,7 @@ static void judge_files(const char *step, const Tree *after) {
 }
 
 static void judge_cut(const char *step, const Tree *after) {
-  judge_complaints(step);
+  assert_image_harmless(copy, two_names, step);
   judge_files(step, after);
   cuts++;
 }

@@ -7,6 +7,7 @@
 
 #define FILE_NAME "sdbench.dat"
 #define SCRATCH_NAME "sdbench.raw"
+#define FIRST_BARE_BLOCK 8u /* past the signatures, which our data must not imitate */
 
 /* Byte n of the data is byte (phase + n) % PERIOD of the pool. The period is a prime number of
  * words, so a sector in the wrong place goes unnoticed only if it is 4,093 sectors out. */
@@ -60,13 +61,15 @@ static bool buffer_is_right(uint32_t phase, uint32_t size) {
 static bool find_bare_blocks(Run *run, Area *area) {
   DiskInfo disk = {0};
   uint8_t *first = (uint8_t *)buffer;
-  if (disk_info(&disk) || disk_read(0, first, 1)) return run_fail(run, "cannot read block 0");
-  if (first[510] == 0x55 && first[511] == 0xAA)
-    return run_refuse(run, ENODEV, "no place for raw blocks", "the card's partitions are not FAT");
+  if (disk_info(&disk) || disk_read(0, first, 3)) return run_fail(run, "cannot read block 0");
+  bool has_boot_signature = first[510] == 0x55 && first[511] == 0xAA;
+  bool has_ext_signature = first[1080] == 0x53 && first[1081] == 0xEF;
+  if (has_boot_signature || has_ext_signature)
+    return run_refuse(run, ENODEV, "no place for raw blocks", "the card holds something not FAT");
   uint32_t blocks = area->size / DISK_BLOCK_BYTES;
-  if (disk.block_count && blocks >= disk.block_count)
+  if (disk.block_count && blocks + FIRST_BARE_BLOCK > disk.block_count)
     return run_refuse(run, ENOSPC, "no place for raw blocks", "the card is too small");
-  area->first_block = 1;
+  area->first_block = FIRST_BARE_BLOCK;
   return true;
 }
 

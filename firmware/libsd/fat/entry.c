@@ -105,10 +105,14 @@ int fat_entry_add(const FatEntry *entry) {
 static int remove_and_add(const FatEntry *removed, const FatEntry *added) {
   FatDir dir = fat_dir_at(removed->parent, 0);
   fat_lookup_removed(removed->parent);
-  for (uint32_t start = sector_start(removed->last);; start -= FAT_SLOTS_PER_SECTOR) {
-    int error = rewrite_sector(&dir, start, removed, added);
-    if (error || start <= removed->first) return error;
+  uint32_t start = sector_start(removed->last);
+  int error = rewrite_sector(&dir, start, removed, added);
+  /* The entry has now gone, so pieces that cannot be deleted are no failure. */
+  while (!error && start > removed->first) {
+    start -= FAT_SLOTS_PER_SECTOR;
+    rewrite_sector(&dir, start, removed, NULL);
   }
+  return error;
 }
 
 int fat_entry_remove(const FatEntry *entry) { return remove_and_add(entry, NULL); }

@@ -184,7 +184,10 @@ static int move_to_new_name(const FatEntry *source, FatEntry *target) {
   if (result != FAT_ABSENT) return result;
   result = fat_entry_prepare(target);
   if (!result) result = fat_entry_add(target);
-  return result ? result : fat_entry_remove(source);
+  if (result) return result;
+  result = fat_entry_remove(source);
+  if (result) fat_entry_remove(target);
+  return result;
 }
 
 /* The target keeps its name and takes the rest from the source, so it is always old or new. */
@@ -197,7 +200,11 @@ static int move_over(const FatEntry *source, const FatEntry *target) {
   uint32_t sector = fat_place_sector(&target->place);
   int error = sector == fat_place_sector(&source->place) ? 0 : fat_cache_commit(sector);
   if (!error) error = fat_entry_remove(source);
-  if (error) fat_cache_discard(sector, 1);
+  if (!error) return 0;
+  /* Two names must not be left sharing clusters. */
+  slot = fat_place_slot(&target->place, FAT_CACHE_CHANGE);
+  if (slot) memcpy(slot, target->slot, FAT_SLOT_BYTES);
+  fat_cache_commit(sector);
   return error;
 }
 
