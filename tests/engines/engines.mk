@@ -22,6 +22,12 @@ $(eval $(call engine_test,quirks))
 $(eval $(call engine_test,devices))
 $(eval $(call engine_test,observe,sim/observe/profile.c))
 
+$(eval $(call cmocka_test,whole-runs,tests/engines/whole_runs_test.c,,$(SDCOSIM) $(FIRMWARE)))
+
+TIDY += tests/engines/programs/compute.c
+$(BUILD)/tidy/tests/engines/programs/compute.c.ok: TIDY_FLAGS = $(PATMOS_TIDY_FLAGS)
+$(BUILD)/tidy/tests/engines/programs/compute.c.ok: $(PATMOS_HEADERS)
+
 $(RANDOM_PROGRAM): $(call objects,tests/engines/random_program.c $(GENERATOR_SOURCES))
 $(SOAK): $(call objects,tests/engines/soak.c $(TRIAL_SOURCES)) | $(SIM_RUNTIME)
 $(RANDOM_PROGRAM) $(SOAK): $(call objects,$(wildcard sim/util/*.c))
