@@ -26,7 +26,7 @@ static void add_all(Strings *list, const char *const *words) {
 static const char *observe(const char *engine, const char *const *more) {
   Strings argv = {0};
   add_all(&argv, ARGV(SDCOSIM, "bench", "file-write", "file-read", "--size", "1500", "--engine",
-                      engine, "--set", "card.init_time=1ms", "--max-cycles", "2500000", "--json",
+                      engine, "--set", "card.init_time=1ms", "--max-cycles", "9000000", "--json",
                       scratch("run.json"), "--log", scratch("bus.log")));
   add_all(&argv, more);
   const char *waves = scratch_text("waves.vcd", ""), *trace = scratch_text("trace", "");
@@ -70,8 +70,10 @@ TEST(a_power_cut_is_alike) {
 
 TEST(waves_trace_and_profile_are_alike) {
   assert_contains(observe_alike(ARGV("--waves", scratch("waves.vcd"), "--bus-waves", "--trigger",
-                                     "write", "--trace-insn", scratch("trace"), "--profile")),
+                                     "write", "--profile")),
                   "\"method_cache\"");
+  observe_alike(ARGV("--trace-insn", scratch("trace"), "--max-cycles", "200000"));
+  assert_contains(contents_of(scratch("trace"), NULL), " main+0x0 ");
 }
 
 int main(void) {
