@@ -254,6 +254,8 @@ static void frame_ends(SdmMonitor *monitor) {
   sdmi_log_command(monitor, code, argument);
   sdmi_check_command(monitor, code, argument);
   monitor->saw_command = true;
+  /* After noise, the host's next command is the best sign of whether a transfer is open. */
+  if (monitor->noise && code != 12) decoder->open = 0;
   monitor->noise = false;
   if (code != 0 && (decoder->frame_in_busy || (decoder->open && code != 12))) return;
 

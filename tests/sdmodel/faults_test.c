@@ -108,6 +108,13 @@ TEST(a_bit_may_flip_in_either_direction) {
   assert_string_equal(broken_rules(host), "");
 
   assert_int_equal(host_command(faulty("kind=flip-response command=16 bit=5"), 16, 512), 0x20);
+
+  host = faulty("kind=flip-response command=12 bit=3");
+  assert_int_equal(host_command(host, 18, 0), 0);
+  assert_true(host_receive(host, data, sizeof data));
+  assert_int_equal(host_stop_read(host), 0x08);
+  assert_true(host_status(host) == 0 && host_read(host, 0, data));
+  assert_string_equal(broken_rules(host), "");
 }
 
 TEST(a_write_may_be_refused_lost_or_slow) {
