@@ -5,6 +5,7 @@ RTL_SOURCES := $(RTL_PACKAGES) $(filter-out $(RTL_PACKAGES),$(wildcard rtl/*/*.s
 
 # NAME:MODULE, where NAME is what --controller takes. Each is built, linted and synthesized.
 CONTROLLERS := spi:sd_host_ctrl
+CONTROLLERS += block:sd_block_ctrl
 
 CONTROLLER_NAMES := $(foreach pair,$(CONTROLLERS),$(firstword $(subst :, ,$(pair))))
 controller_module = $(patsubst $(1):%,%,$(filter $(1):%,$(CONTROLLERS)))
