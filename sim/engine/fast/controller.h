@@ -33,7 +33,15 @@ struct Controller {
   bool (*take_interrupt)(Controller *controller, uint64_t cycle);
 };
 
-/* SDHostCtrl. Null if there is no memory. */
+static inline bool controller_same_state(const ControllerState *a, const ControllerState *b) {
+  return a->bus_command == b->bus_command && a->bus_offset == b->bus_offset &&
+         a->bus_write_data == b->bus_write_data && a->bus_read_data == b->bus_read_data &&
+         a->busy == b->busy && a->sending == b->sending && a->received == b->received &&
+         a->divisor == b->divisor;
+}
+
+/* SDHostCtrl, and the block controller. Null if there is no memory. */
 Controller *spi_controller_create(Socket *socket);
+Controller *block_controller_create(Socket *socket);
 
 #endif

@@ -7,7 +7,7 @@
 static const struct {
   const char *name;
   Controller *(*create)(Socket *socket);
-} controllers[] = {{"spi", spi_controller_create}};
+} controllers[] = {{"spi", spi_controller_create}, {"block", block_controller_create}};
 
 static Controller *create_controller(const EngineOptions *options, Error *error) {
   const char *name = options->controller ? options->controller : controllers[0].name;

@@ -25,20 +25,13 @@ typedef struct {
   bool has_reported;
 } Spi;
 
-static bool same_state(const ControllerState *a, const ControllerState *b) {
-  return a->bus_command == b->bus_command && a->bus_offset == b->bus_offset &&
-         a->bus_write_data == b->bus_write_data && a->bus_read_data == b->bus_read_data &&
-         a->busy == b->busy && a->sending == b->sending && a->received == b->received &&
-         a->divisor == b->divisor;
-}
-
 static void report(Spi *spi, uint64_t cycle) {
   ControllerState state = spi->bus;
   state.busy = spi->busy;
   state.sending = spi->sending;
   state.received = spi->received;
   state.divisor = spi->divisor;
-  bool is_news = !spi->has_reported || !same_state(&state, &spi->reported);
+  bool is_news = !spi->has_reported || !controller_same_state(&state, &spi->reported);
   if (is_news && spi->probe.controller) spi->probe.controller(spi->probe.context, cycle, &state);
   spi->reported = state;
   spi->has_reported = true;
