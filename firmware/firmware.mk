@@ -45,7 +45,7 @@ $(PATMOS_SYSROOT)/include/libsd/%.c: $(LIBSD)/thesis/thesis.h
 	$(Q)install -D -m 644 $< $@
 
 LIBSD_INSTALLED := $(addprefix $(PATMOS_SYSROOT)/include/libsd/,sddisk.c sd_spi.c fat32.c) \
-  $(patsubst firmware/%,$(PATMOS_SYSROOT)/include/%,$(filter-out $(LIBSD)/spi/% $(LIBSD)/thesis/%,\
+  $(patsubst firmware/%,$(PATMOS_SYSROOT)/include/%,$(filter-out $(addprefix $(LIBSD)/,block/% spi/% thesis/%),\
     $(LIBSD_HEADERS)))
 
 # Depend on $(FIRMWARE) to have a patcc that takes -lsd, and the bench programs.
@@ -73,8 +73,10 @@ endef
 
 TUNED_SOURCES := $(SPI_SOURCES) $(LIBSD)/spi/paced.c $(LIBSD)/spi/stream.c
 SIMPLE_SOURCES := $(SPI_SOURCES) $(LIBSD)/spi/simple.c
+BLOCK_SOURCES := $(LIBSD)/sddisk.c $(addprefix $(LIBSD)/spi/,csd.c driver.c) $(wildcard $(LIBSD)/block/*.c)
 $(eval $(call disk_driver,tuned,sd,$(TUNED_SOURCES)))
 $(eval $(call disk_driver,simple,sd-simple,$(SIMPLE_SOURCES)))
+$(eval $(call disk_driver,block,sd-block,$(BLOCK_SOURCES)))
 $(eval $(call firmware_library,sd-fat,$(FILE_SYSTEM_SOURCES) $(LIBSD)/disk_defaults.c))
 $(eval $(call firmware_library,sd-bench,$(BENCH_SOURCES)))
 

@@ -32,6 +32,7 @@ typedef enum {
   SD_WRITE_FAILED,
   SD_BUSY_TIMEOUT,
   SD_WRITE_LOST,
+  SD_NO_CONTROLLER,
 } SDErr;
 
 const char *sd_error_text(SDErr error);

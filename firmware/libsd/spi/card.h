@@ -87,6 +87,8 @@ uint32_t sd_csd_field(const uint8_t *csd, unsigned high, unsigned low);
 uint32_t sd_csd_top_clock_hz(const uint8_t *csd);
 /* Fills in the card's kind, size and protection, given its address_shift. */
 SDErr sd_csd_describe(SdFamily family, const uint8_t *csd);
+/* Switches the card to high speed if the configured clock needs that. */
+uint32_t sd_choose_divisor(SdFamily family, const uint8_t *csd);
 
 /* ---- driver.c ---- */
 

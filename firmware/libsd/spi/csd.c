@@ -2,6 +2,8 @@
 #include "libsd/spi/card.h"
 
 #define SDXC_FIRST_SIZE 0xFFFFu /* in the units of a version-2 CSD */
+#define SWITCH_TO_HIGH_SPEED 0x80FFFFF1u
+#define SWITCH_STATUS_BYTES 64
 
 uint32_t sd_csd_field(const uint8_t *csd, unsigned high, unsigned low) {
   uint32_t value = 0;
@@ -34,4 +36,23 @@ SDErr sd_csd_describe(SdFamily family, const uint8_t *csd) {
   info->write_protected = sd_csd_field(csd, 13, 12) != 0;
   /* A last address that needs more than 32 bits would wrap round onto other blocks. */
   return (info->block_count - 1) << sd_card.address_shift >> 32 ? SD_UNUSABLE_CARD : SD_SUCCESS;
+}
+
+static bool switch_to_high_speed(SdFamily family, const uint8_t *csd) {
+  uint8_t status[SWITCH_STATUS_BYTES];
+  bool has_switch = family != SD_MMC && sd_csd_field(csd, 94, 94);
+  return has_switch &&
+         !sd_read_register(SD_SWITCH_FUNC, SWITCH_TO_HIGH_SPEED, status, sizeof status) &&
+         (status[16] & 0x0F) == 1;
+}
+
+uint32_t sd_choose_divisor(SdFamily family, const uint8_t *csd) {
+  const DiskConfig *config = &sd_card.config;
+  uint32_t least = spi_divisor_for(sd_csd_top_clock_hz(csd));
+  uint32_t wanted = config->clock_divisor ? config->clock_divisor
+                    : config->clock_hz    ? spi_divisor_for(config->clock_hz)
+                                          : least;
+  if (wanted < least && switch_to_high_speed(family, csd))
+    least = spi_divisor_for(2 * SD_DEFAULT_SPEED_HZ);
+  return config->clock_divisor || wanted >= least ? wanted : least;
 }

@@ -29,6 +29,7 @@ const char *sd_error_text(SDErr error) {
       [SD_WRITE_FAILED] = "the card could not write a block",
       [SD_BUSY_TIMEOUT] = "timed out waiting for the card to leave busy",
       [SD_WRITE_LOST] = "blocks that the card had accepted may not have been stored",
+      [SD_NO_CONTROLLER] = "the driver is for another SD controller",
   };
   return (unsigned)error < sizeof texts / sizeof *texts ? texts[error] : "unknown error";
 }

@@ -9,8 +9,6 @@
 
 #define VOLTAGE_AND_PATTERN 0x1AAu
 #define HIGH_CAPACITY 0x40000000u /* in ACMD41's argument, and in the OCR */
-#define SWITCH_TO_HIGH_SPEED 0x80FFFFF1u
-#define SWITCH_STATUS_BYTES 64
 
 static void power_up(void) {
   sd_port_write(SD_PORT_CHIP_SELECT, 1);
@@ -100,25 +98,6 @@ static SDErr choose_addressing(SdFamily family, const uint8_t *csd) {
   return by_block ? SD_SUCCESS : sd_command(SD_SET_BLOCKLEN, DISK_BLOCK_BYTES);
 }
 
-static bool switch_to_high_speed(SdFamily family, const uint8_t *csd) {
-  uint8_t status[SWITCH_STATUS_BYTES];
-  bool has_switch = family != SD_MMC && sd_csd_field(csd, 94, 94);
-  return has_switch &&
-         !sd_read_register(SD_SWITCH_FUNC, SWITCH_TO_HIGH_SPEED, status, sizeof status) &&
-         (status[16] & 0x0F) == 1;
-}
-
-static uint32_t choose_divisor(SdFamily family, const uint8_t *csd) {
-  const DiskConfig *config = &sd_card.config;
-  uint32_t least = spi_divisor_for(sd_csd_top_clock_hz(csd));
-  uint32_t wanted = config->clock_divisor ? config->clock_divisor
-                    : config->clock_hz    ? spi_divisor_for(config->clock_hz)
-                                          : least;
-  if (wanted < least && switch_to_high_speed(family, csd))
-    least = spi_divisor_for(2 * SD_DEFAULT_SPEED_HZ);
-  return config->clock_divisor || wanted >= least ? wanted : least;
-}
-
 static SDErr check_identity(bool same_card) {
   uint8_t cid[SD_REGISTER_BYTES];
   SDErr error = sd_read_register(SD_SEND_CID, 0, cid, sizeof cid);
@@ -147,7 +126,7 @@ static SDErr try_start(bool same_card) {
   if (!error) error = sd_read_register(SD_SEND_CSD, 0, csd, sizeof csd);
   if (!error) error = choose_addressing(family, csd);
   if (!error) error = sd_csd_describe(family, csd);
-  uint32_t divisor = error ? 0 : choose_divisor(family, csd);
+  uint32_t divisor = error ? 0 : sd_choose_divisor(family, csd);
   spi_deselect();
   if (error) return error;
 
