@@ -97,6 +97,7 @@ TEST(what_cannot_be_compiled_names_its_function) {
       {"void bad(_BitInt(100) *p) { *p /= p[1]; }", "sdiv i100"},
       {"void *bad(void) { return __builtin_return_address(0); }", "llvm.returnaddress"},
       {"void bad(void) { asm goto(\"br %l0\" :::: out); out:; }", "asm goto"},
+      {"void bad(void) { asm(\".rept 5000\\nnop\\n.endr\"); }", "method cache"},
   };
   for (size_t i = 0; i < sizeof CASES / sizeof *CASES; i++) {
     const char *source = scratch_text("bad.c", CASES[i][0]);

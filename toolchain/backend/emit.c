@@ -99,9 +99,9 @@ static void write_operation(FILE *out, const Insn *insn) {
   }
 }
 
-// Returns whether it holds any instruction for certain.
-static bool write_block(FILE *out, const Block *block) {
-  bool has_code = false;
+// Returns its size in bytes, or less if it holds inline assembly.
+static int write_block(FILE *out, const Block *block) {
+  int size = 0;
   fprintf(out, "%s:\n", label_of(block));
   if (block->address_label) fprintf(out, "%s:\n", block->address_label->name);
   EACH_INSN (insn, block) {
@@ -110,9 +110,9 @@ static bool write_block(FILE *out, const Block *block) {
     fputs(insn->is_paired ? " ; " : opens_bundle ? "\t{ " : "\t", out);
     write_operation(out, insn);
     fputs(insn->is_paired ? " }\n" : opens_bundle ? "" : "\n", out);
-    has_code |= insn_size(insn) > 0;
+    size += insn->op == OP_ASM ? insn->imm / 2 : insn_size(insn);
   }
-  return has_code;
+  return size;
 }
 
 // The program may hold the address of a label that nothing jumps to.
@@ -138,10 +138,12 @@ void write_function(Function *fn, FILE *out) {
     const Block *head = fn->blocks.at[i];
     const char *start = label_of(head), *end = format(".L%s.end", start);
     fprintf(out, "\t.fstart %s, %s-%s, %d\n", start, end, start, BURST_SIZE);
-    bool has_code = false;
+    int size = 0;
     for (; i < fn->blocks.count && fn->blocks.at[i]->head == head; i++)
-      has_code |= write_block(out, fn->blocks.at[i]);
-    if (!has_code) fputs("\tnop\n", out); // the cache cannot load an empty block
+      size += write_block(out, fn->blocks.at[i]);
+    if (size > fn->options->method_cache_size)
+      fail("%d bytes of code that cannot be divided do not fit in the method cache", size);
+    if (size == 0) fputs("\tnop\n", out); // the cache cannot load an empty block
     fprintf(out, "%s:\n", end);
     if (i == fn->blocks.count) fprintf(out, "\t.size %s, %s-%s\n", name, end, name);
   }

@@ -22,7 +22,7 @@ static NOINLINE uint32_t add_up(int count, ...) {
   return sum;
 }
 
-#define TEN(x) x, x + 1, x, x, x, x, x, x, x, x + 9
+#define TEN(x) x, (x) + 1, x, x, x, x, x, x, x, (x) + 9
 #define FIFTY(x) TEN(x), TEN(x), TEN(x), TEN(x), TEN(x)
 
 // Arguments beyond the reach of an offset, under a stack pointer that moves.
