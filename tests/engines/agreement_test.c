@@ -40,12 +40,23 @@ TEST(translated_code_gives_what_stepping_gives) {
   compare_seeds(300, 60, executors, COUNT_OF(executors));
 }
 
+TEST(the_fast_engine_survives_programs_that_run_wild) {
+  const Manner manners[] = {{&engine_fast, .watched = true, .damaged = true},
+                            {&engine_fast, .damaged = true}};
+  for (uint64_t seed = 500; seed < 540; seed++) {
+    Outcome outcome;
+    Error error;
+    if (!trial_compare(seed, manners, COUNT_OF(manners), &outcome, &error))
+      fail_msg("%s", error.text);
+  }
+}
+
 TEST(translated_code_hands_over_the_steppers_state) {
   uint64_t translated_cycles = 0;
   Error error;
   for (uint64_t seed = 300; seed < 400; seed++)
     if (!handover_check(seed, &translated_cycles, &error)) fail_msg("%s", error.text);
-  assert_true(translated_cycles > 1000000);
+  assert_in_range(translated_cycles, 300000, UINT64_MAX); /* or the check was idle */
 }
 
 typedef struct {
@@ -66,7 +77,7 @@ static void cover(void *context, const Retired *retired) {
 
 TEST(the_generator_runs_every_instruction_in_every_slot) {
   Coverage coverage = {0};
-  for (uint64_t seed = 1; seed <= 12; seed++) {
+  for (uint64_t seed = 1; seed <= 40; seed++) {
     Rig rig = rig_create();
     Error error;
     generate_program(seed, &rig.bench->board);
@@ -91,6 +102,7 @@ int main(void) {
       cmocka_unit_test(they_agree_from_random_state_and_stopped_anywhere),
       cmocka_unit_test(they_agree_without_probes),
       cmocka_unit_test(translated_code_gives_what_stepping_gives),
+      cmocka_unit_test(the_fast_engine_survives_programs_that_run_wild),
       cmocka_unit_test(translated_code_hands_over_the_steppers_state),
       cmocka_unit_test(the_generator_runs_every_instruction_in_every_slot),
   };

@@ -49,6 +49,43 @@ TEST(a_load_shows_garbage_for_one_bundle) {
   assert_int_equal(run(load_and_use, 2).exit_code, 99);
 }
 
+static void branch_by_register(Rig *rig, unsigned entry) {
+  Builder builder = snippet_begin(rig, entry), *b = &builder;
+  emit_constant(b, 2, entry + 12);
+  emit(b, op("brnd", ISA_CFLR, 0, 2, 0, 0));
+  emit(b, op("add", ISA_ALUI, 1, 0, 0, 1));
+  snippet_halt(b);
+}
+
+TEST(a_register_branch_lands_late_in_a_cached_entry_block) {
+  assert_int_equal(run(branch_by_register, SNIPPET_ENTRY).exit_code, 0);
+  Result from_scratchpad = run(branch_by_register, BOARD_ISPM_BASE + 4);
+  assert_int_equal(from_scratchpad.exit_code, 1);
+  assert_int_equal(from_scratchpad.cycles, 3 + 5 + 2);
+}
+
+/* The late results of the last delay slot are still late at the target. */
+static void multiply_before_call(Rig *rig, unsigned special) {
+  Builder builder = snippet_begin(rig, SNIPPET_ENTRY), *b = &builder;
+  Builder callee = snippet_begin(rig, SNIPPET_ENTRY + 0x100);
+  emit(&callee, op("mfs", ISA_MFS, 1, special, 0, 0));
+  emit(&callee, op("retnd", ISA_CFLR, 0, 0, 0, 0));
+  snippet_end(&callee);
+  for (unsigned round = 1; round <= 3; round++) {
+    emit_constant(b, 2, round << 24 | round);
+    emit(b, op("call", ISA_CFLI, 0, 0, 0, callee.base / 4));
+    emit_nops(b, 1);
+    emit_constant(b, 3, 0x101);
+    emit(b, op("mulu", ISA_ALUM, 0, 2, 3, 0));
+  }
+  snippet_halt(b);
+}
+
+TEST(a_callee_sees_the_product_before_that_of_the_last_delay_slot) {
+  assert_int_equal(run(multiply_before_call, ISA_S_SL).exit_code, 2);
+  assert_int_equal(run(multiply_before_call, ISA_S_SH).exit_code, 2);
+}
+
 static void ensure_stack(Rig *rig, unsigned words) {
   Builder builder = snippet_begin(rig, SNIPPET_ENTRY), *b = &builder;
   emit(b, op("sens", ISA_STCI, 0, 0, 0, words));
@@ -188,6 +225,8 @@ TEST(the_fast_engine_says_why_it_cannot_run_a_users_controller) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_load_shows_garbage_for_one_bundle),
+      cmocka_unit_test(a_register_branch_lands_late_in_a_cached_entry_block),
+      cmocka_unit_test(a_callee_sees_the_product_before_that_of_the_last_delay_slot),
       cmocka_unit_test(an_aligned_fill_reads_one_burst_too_many),
       cmocka_unit_test(a_stack_store_changes_a_cached_line_and_not_memory),
       cmocka_unit_test(the_first_eviction_is_late_while_entries_are_unused),

@@ -7,6 +7,7 @@
 
 #define MOST_CYCLES 400000
 #define UART_BIT_CYCLES 695
+#define WORDS_PER_FLIP 100
 
 static EngineStatus run_in_pieces(Engine *engine, uint64_t until, Random *cuts, Error *error) {
   EngineStatus status = ENGINE_RUNNING;
@@ -45,9 +46,20 @@ static EngineStatus run_with_inputs(Rig *rig, uint64_t seed, bool cut, Error *er
   }
 }
 
+/* The code ends with the entry block, which is spared. */
+static void damage(Board *board, uint64_t seed) {
+  Random random = {seed << 16};
+  uint32_t first = 2 * BOARD_ISPM_BASE / 4, words = board->entry / 4 - first;
+  for (uint32_t i = 0; i < words / WORDS_PER_FLIP; i++) {
+    uint32_t bit = 1u << random_below(&random, 32);
+    board->sram[first + random_below(&random, words)] ^= bit;
+  }
+}
+
 bool trial_run(uint64_t seed, Manner manner, Outcome *outcome, Error *error) {
   Rig rig = rig_create();
   generate_program(seed, &rig.bench->board);
+  if (manner.damaged) damage(&rig.bench->board, seed);
   EngineOptions options = {.probed = manner.watched,
                            .assertions = manner.random_state,
                            .random_state = manner.random_state ? (uint32_t)seed % 1000000 + 1 : 0};

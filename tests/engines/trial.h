@@ -9,6 +9,7 @@ typedef struct {
   bool watched;      /* with both probes and a watcher on the pins */
   bool cut;          /* stopped at many more cycles than the inputs need */
   bool random_state; /* and with the RTL's assertions */
+  bool damaged;      /* with bits flipped in the code, which may then do what Patmos leaves open */
 } Manner;
 
 typedef struct {
