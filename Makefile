@@ -35,7 +35,7 @@ ifdef PACKAGES_READY
 -include sdmodel/sdmodel.mk toolchain/toolchain.mk firmware/runtime/runtime.mk
 -include firmware/firmware.mk rtl/rtl.mk $(wildcard sim/engine/*.mk) sim/sim.mk
 -include tests/tests.mk $(wildcard tests/*/*.mk)
-include scripts/lint.mk
+include scripts/install.mk scripts/lint.mk
 -include $(shell find $(BUILD)/obj $(BUILD)/san -name '*.d' 2>/dev/null)
 endif
 

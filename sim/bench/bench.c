@@ -16,6 +16,8 @@
 #define LED_CALL_ENDED 0x100
 #define MOST_WORKLOADS 15
 
+enum { NEWLIB_ENODEV = 19, NEWLIB_EINVAL = 22, NEWLIB_ENOSPC = 28, NEWLIB_ENOTSUP = 134 };
+
 typedef struct {
   const Workload *workload;
   bool reported, verified;
@@ -32,6 +34,7 @@ typedef struct {
   char line[400];
   size_t line_length;
   char error[400];
+  bool refused; /* the error lies in what was asked for */
   uint32_t leds;
   uint64_t call_started;
   SdmTimeSplit split_at_start;
@@ -58,9 +61,12 @@ static void take_result(Bench *bench, const char *line) {
 /* "NAME errno=N text" */
 static void take_error(Bench *bench, const char *line) {
   const char *number = strstr(line, " errno="), *text = number ? strchr(number + 1, ' ') : NULL;
-  if (!*bench->error)
-    snprintf(bench->error, sizeof bench->error, "%.*s:%s", (int)strcspn(line, " "), line,
-             text ? text : " failed");
+  if (*bench->error) return;
+  uint64_t cause = field_of(line, " errno=");
+  bench->refused = cause == NEWLIB_ENODEV || cause == NEWLIB_EINVAL || cause == NEWLIB_ENOSPC ||
+                   cause == NEWLIB_ENOTSUP;
+  snprintf(bench->error, sizeof bench->error, "%.*s:%s", (int)strcspn(line, " "), line,
+           text ? text : " failed");
 }
 
 static void on_uart(void *context, uint8_t byte) {
@@ -133,10 +139,10 @@ static bool pass_arguments(const Bench *bench, Program *program, Error *error) {
   const BenchSettings *settings = &bench->settings->bench;
   char text[256];
   int length = snprintf(text, sizeof text,
-                        "size=%" PRIu64 " chunk=%" PRIu64 " clkdiv=%" PRIu64 " files=%" PRIu64
-                        " names=%s crc=%d",
-                        settings->size, settings->chunk, settings->clkdiv, settings->files,
-                        settings->names, settings->crc);
+                        "size=%" PRIu64 " chunk=%" PRIu64 " offset=%" PRIu64 " clkdiv=%" PRIu64
+                        " files=%" PRIu64 " names=%s crc=%d",
+                        settings->size, settings->chunk, settings->offset, settings->clkdiv,
+                        settings->files, settings->names, settings->crc);
   for (size_t i = 0; i < bench->count; i++)
     length +=
         snprintf(text + length, sizeof text - length, " %s", bench->measurements[i].workload->name);
@@ -204,13 +210,15 @@ static json_t *bench_json(const Bench *bench, const Strings *names) {
     passed &= measurement->verified;
   }
   json_object_set_new(json, "settings",
-                      json_pack("{sIsIsIsssbsIss}", "size", (json_int_t)settings->size, "chunk",
-                                (json_int_t)settings->chunk, "clkdiv", (json_int_t)settings->clkdiv,
-                                "driver", driver_name(bench->settings), "crc", settings->crc,
-                                "files", (json_int_t)settings->files, "names", settings->names));
+                      json_pack("{sIsIsIsIsssbsIss}", "size", (json_int_t)settings->size, "chunk",
+                                (json_int_t)settings->chunk, "offset", (json_int_t)settings->offset,
+                                "clkdiv", (json_int_t)settings->clkdiv, "driver",
+                                driver_name(bench->settings), "crc", settings->crc, "files",
+                                (json_int_t)settings->files, "names", settings->names));
   json_object_set_new(json, "results", results);
   json_object_set_new(json, "passed", json_boolean(passed));
   if (*bench->error) json_object_set_new(json, "error", json_text(bench->error));
+  if (*bench->error && bench->refused) json_object_set_new(json, "refused", json_true());
   return json;
 }
 

@@ -21,8 +21,8 @@ const Workload *workload_named(const char *name);
 /* Checks the list in bench.workloads, and adds its names or the default ones. */
 bool bench_workloads(const Settings *settings, Strings *names, Error *error);
 
-/* The summary of the simulation with "settings", "results", "passed" and perhaps "error"; or null
- * if the settings or the card's contents allow no measurement. */
+/* The summary of the simulation with "settings", "results", "passed", and perhaps the firmware's
+ * "error" and whether it "refused" the work; or null if nothing could be simulated. */
 json_t *bench_run(const Settings *settings, Error *error);
 
 void bench_print(const json_t *bench);

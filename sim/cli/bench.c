@@ -1,13 +1,13 @@
 /* sdcosim bench */
+#include <stdlib.h>
+#include <string.h>
+
 #include "sim/bench/bench.h"
 #include "sim/cli/options.h"
 #include "sim/config/keys.h"
 #include "sim/simulation/progress.h"
 #include "sim/util/file.h"
 #include "sim/util/json.h"
-
-#include <stdlib.h>
-#include <string.h>
 
 enum { BASELINE, TOLERANCE };
 
@@ -45,9 +45,13 @@ static int measure(const Settings *settings, const json_t *baseline, double tole
   bool passed = json_is_true(json_object_get(bench, "passed"));
   if (*json_get_text(bench, "error"))
     fprintf(stderr, "sdcosim: %s\n", json_get_text(bench, "error"));
-  if (!json_path || strcmp(json_path, "-") != 0) bench_print(bench);
-  if (baseline) passed &= baseline_holds(baseline, bench, tolerance);
-  int code = interruption() ? 128 + interruption() : passed ? 0 : EXIT_CHECK_FAILED;
+  bool refused = json_object_get(bench, "refused");
+  if (!refused && (!json_path || strcmp(json_path, "-") != 0)) bench_print(bench);
+  if (!refused && baseline) passed &= baseline_holds(baseline, bench, tolerance);
+  int code = interruption() ? 128 + interruption()
+             : refused      ? EXIT_BAD_INPUT
+             : passed       ? 0
+                            : EXIT_CHECK_FAILED;
   if (json_path && !json_write_file(bench, json_path, error)) code = -1;
   json_decref(bench);
   return code;

@@ -7,6 +7,11 @@
 #include "sdmodel.h"
 #include "sim/cli/options.h"
 
+enum { PROFILES };
+
+static const Option options[] = {
+    [PROFILES] = {"profiles", 0, NULL, "list the built-in card profiles instead"}, {0}};
+
 static bool print_key(const char *prefix, const char *name, const char *initial, const char *help) {
   if (strncasecmp(name, prefix, strlen(prefix)) != 0) return false;
   printf("%s =%s%s\n    %s\n", name, initial && *initial ? " " : "", initial ? initial : "", help);
@@ -14,6 +19,10 @@ static bool print_key(const char *prefix, const char *name, const char *initial,
 }
 
 static int keys_main(const Arguments *arguments, Error *error) {
+  if (arguments->options[PROFILES]) {
+    for (size_t i = 0; sdm_profile_name(i); i++) puts(sdm_profile_name(i));
+    return 0;
+  }
   const char *prefix = arguments->operands.count ? arguments->operands.items[0] : "";
   bool found = false;
   for (const Key *key = keys; key < keys + key_count; key++)
@@ -28,9 +37,10 @@ static int keys_main(const Arguments *arguments, Error *error) {
 const Subcommand command_keys = {
     .name = "keys",
     .summary = "List the keys for --set, profiles and scenarios",
-    .usage = "[PREFIX]",
+    .usage = "[PREFIX]\n--profiles",
     .details = "Each is shown with its value before the card's profile is applied.",
     .examples = "keys card\nkeys fault",
+    .options = options,
     .bad_input_code = EXIT_BAD_INPUT,
     .main = keys_main,
 };

@@ -59,7 +59,7 @@ static int run_main(const Arguments *arguments, Error *error) {
 
   Program *program = NULL;
   if (settings->run.program)
-    program = firmware_open(settings->run.program, settings->run.cflags, error);
+    program = firmware_open(settings, error);
   else
     error_set(error, "run needs a program, such as app.elf or app.c");
   int code = program ? run_program(settings, program, error) : -1;

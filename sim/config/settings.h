@@ -25,7 +25,7 @@ typedef struct {
 
 typedef struct {
   char *workloads, *driver, *names, *program;
-  uint64_t size, chunk, clkdiv, files;
+  uint64_t size, chunk, offset, clkdiv, files;
   bool crc;
 } BenchSettings;
 

@@ -111,6 +111,14 @@ static bool add_case(Cases *cases, const Scenario *scenario, size_t index, Error
   return ok;
 }
 
+/* A user's controller is taken to have SDHostCtrl's registers. */
+static bool suits_controller(const Scenario *scenario) {
+  const Assignment *own = assignments_find(&scenario->lines, "run.controller");
+  const Assignment *asked = assignments_find(scenario->overrides, "run.controller");
+  return !own || !asked ||
+         (strcmp(own->value, "block") == 0) == (strcmp(asked->value, "block") == 0);
+}
+
 bool scenario_load(Cases *cases, const char *path, const char *name, const Assignments *overrides,
                    Error *error) {
   Scenario scenario = {.path = path, .name = name, .overrides = overrides};
@@ -125,8 +133,8 @@ bool scenario_load(Cases *cases, const char *path, const char *name, const Assig
   }
   for (size_t i = 0; i < overrides->count; i++)
     matrix_drop_axis(&scenario.matrix, overrides->items[i].key);
-  for (size_t i = 0; ok && i < matrix_size(&scenario.matrix); i++)
-    ok = add_case(cases, &scenario, i, error);
+  size_t count = suits_controller(&scenario) ? matrix_size(&scenario.matrix) : 0;
+  for (size_t i = 0; ok && i < count; i++) ok = add_case(cases, &scenario, i, error);
   assignments_free(&lines);
   assignments_free(&scenario.lines);
   matrix_free(&scenario.matrix);

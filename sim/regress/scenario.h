@@ -20,7 +20,8 @@ typedef struct {
   size_t count;
 } Cases;
 
-/* Checks every key and value, and adds the scenario's cases. `overrides` count after the file. */
+/* Checks every key and value, and adds the scenario's cases. `overrides` count after the file. A
+ * scenario that names a controller has no cases if they ask for one with other registers. */
 bool scenario_load(Cases *cases, const char *path, const char *name, const Assignments *overrides,
                    Error *error);
 /* Whether the file can be read and holds only a card's keys. */

@@ -20,12 +20,16 @@
 #define LONGEST_KEPT_OUTPUT 16384
 #define LONGEST_FILE_NAME 200
 
+static const char *setting_of(const Case *item, const char *key) {
+  const Assignment *given = assignments_find(&item->settings, key);
+  return given ? given->value : key_named(key)->initial;
+}
+
 static char *compiler_flags(const Case *item) {
-  const Assignment *given = assignments_find(&item->settings, "run.cflags");
   char *flags;
   size_t length;
   FILE *out = string_stream(&flags, &length);
-  fputs(given ? given->value : key_named("run.cflags")->initial, out);
+  fputs(setting_of(item, "run.cflags"), out);
   for (size_t i = 0; i < item->defines.count; i++) {
     const Assignment *define = &item->defines.items[i];
     if (assignments_find(&item->defines, define->key) != define) continue;
@@ -42,12 +46,13 @@ static char *compiler_flags(const Case *item) {
 static bool compile_once(const Case *item, const char *source, const char *folder,
                          Assignments *settings, Error *error) {
   char *flags = compiler_flags(item), *real = realpath(source, NULL);
-  char *elf = format_string("%s/../%016lx.elf", folder,
-                            text_hash(text_hash(0, real ? real : source), flags));
+  const char *controller = setting_of(item, "run.controller");
+  uint64_t identity = text_hash(text_hash(text_hash(0, real ? real : source), flags), controller);
+  char *elf = format_string("%s/../%016lx.elf", folder, identity);
   char *lock_path = format_string("%s.lock", elf);
   int lock = open(lock_path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
   flock(lock, LOCK_EX);
-  bool ok = path_exists(elf) || firmware_compile(source, flags, elf, error);
+  bool ok = path_exists(elf) || firmware_compile(source, flags, controller, elf, error);
   close(lock);
   assignments_add(settings, "run.program", elf);
   free(lock_path);

@@ -11,7 +11,8 @@
 
 bool firmware_is_source(const char *path) { return path_has_suffix(path, ".c"); }
 
-bool firmware_compile(const char *source, const char *flags, const char *elf, Error *error) {
+bool firmware_compile(const char *source, const char *flags, const char *controller,
+                      const char *elf, Error *error) {
   if (!path_exists(source)) return FAIL(error, "%s: %s", source, strerror(errno));
   Strings argv = {0};
   strings_take(&argv, path_installed("bin/patcc"));
@@ -19,6 +20,11 @@ bool firmware_compile(const char *source, const char *flags, const char *elf, Er
   strings_take(&argv, path_absolute(elf));
   strings_take(&argv, path_absolute(source));
   strings_split_words(&argv, flags);
+  for (size_t i = 0; strcmp(controller, "block") == 0 && i < argv.count; i++) {
+    if (strcmp(argv.items[i], "-lsd") != 0) continue;
+    free(argv.items[i]);
+    argv.items[i] = copy_string("-lsd-block");
+  }
   char *folder = path_beside(source, ".");
   bool ok =
       process_succeeds((Command){.argv = (const char *const *)argv.items, .folder = folder}, error);
@@ -27,12 +33,16 @@ bool firmware_compile(const char *source, const char *flags, const char *elf, Er
   return ok;
 }
 
-Program *firmware_open(const char *path, const char *flags, Error *error) {
+Program *firmware_open(const Settings *settings, Error *error) {
+  const char *path = settings->run.program;
   if (!firmware_is_source(path)) return program_open(path, error);
   char *folder = folder_make_temporary(error);
   if (!folder) return NULL;
   char *elf = format_string("%s/program.elf", folder);
-  Program *program = firmware_compile(path, flags, elf, error) ? program_open(elf, error) : NULL;
+  Program *program =
+      firmware_compile(path, settings->run.cflags, settings->run.controller, elf, error)
+          ? program_open(elf, error)
+          : NULL;
   folder_remove(folder);
   free(elf);
   free(folder);

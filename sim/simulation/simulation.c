@@ -18,6 +18,7 @@
 #define UART_INPUT_START (BOARD_CLOCK_HZ / 1000)
 #define LARGEST_UART_INPUT (16u << 20)
 #define BOOT_ROM_SPIN 4
+#define DESIGN_DUMP_BYTES_PER_CYCLE 500
 
 PlaceText simulation_place(const Simulation *simulation, Location location) {
   PlaceText place = program_place(simulation->program, location.address);
@@ -197,6 +198,12 @@ static void run_slice(Simulation *simulation, Engine *engine, uint64_t limit) {
   }
 }
 
+/* Verilator writes that file, so the size limit has to be turned into a time beforehand. */
+static uint64_t design_dump_end(const WaveSettings *waves) {
+  return MIN(waves->to / BOARD_CYCLE_PS,
+             waves->from / BOARD_CYCLE_PS + waves->limit / DESIGN_DUMP_BYTES_PER_CYCLE);
+}
+
 static EngineOptions engine_options(const Simulation *simulation) {
   const Settings *settings = simulation->settings;
   return (EngineOptions){.board = simulation->board,
@@ -207,7 +214,7 @@ static EngineOptions engine_options(const Simulation *simulation) {
                          .random_state = settings->run.random_state,
                          .design_dump = settings->waves.design,
                          .design_dump_from = settings->waves.from / BOARD_CYCLE_PS,
-                         .design_dump_until = settings->waves.to / BOARD_CYCLE_PS};
+                         .design_dump_until = design_dump_end(&settings->waves)};
 }
 
 static void show_progress(const Simulation *simulation, uint64_t cycle, uint64_t limit,
@@ -258,6 +265,12 @@ bool simulation_run(Simulation *simulation, Error *error) {
   if (simulation->ending == END_HALTED)
     sdm_monitor_finish(simulation->slot.monitor, simulation->cycles * BOARD_CYCLE_PS);
 
+  uint64_t wanted_until = MIN(simulation->cycles, simulation->settings->waves.to / BOARD_CYCLE_PS);
+  if (options.design_dump && options.design_dump_until < wanted_until)
+    fprintf(stderr,
+            "sdcosim: the design's waves stop at %s, to stay near --waves-limit; choose a part "
+            "with --from\n",
+            duration_text(options.design_dump_until * BOARD_CYCLE_PS).text);
   bool ok = observers_close(&simulation->observers, simulation->cycles, error);
   if (simulation->ending == END_FAILED) return FAIL(error, "%s", simulation->explanation.text);
   /* A run that was broken off is no reason to leave the user's own image half changed. */
