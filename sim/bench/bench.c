@@ -146,12 +146,8 @@ static bool pass_arguments(const Bench *bench, Program *program, Error *error) {
   for (size_t i = 0; i < bench->count; i++)
     length +=
         snprintf(text + length, sizeof text - length, " %s", bench->measurements[i].workload->name);
-  const Symbol *buffer = program_object_named(program, "bench_arguments");
-  if (!buffer || buffer->size <= (unsigned)length ||
-      buffer->address >= BOARD_SRAM_BYTES - sizeof text)
-    return FAIL(error, "the program is not the bench application: it has no bench_arguments");
-  memcpy(program->memory + buffer->address, text, length + 1);
-  return true;
+  return program_set_text(program, "bench_arguments", text, error) ||
+         FAIL(error, "not the bench application: %s", error->text);
 }
 
 static const char *driver_name(const Settings *settings) {

@@ -193,3 +193,14 @@ PlaceText program_place(const Program *program, uint32_t address) {
     snprintf(place.text, sizeof place.text, "0x%x", address);
   return place;
 }
+
+bool program_set_text(Program *program, const char *name, const char *text, Error *error) {
+  const Symbol *array = program_object_named(program, name);
+  size_t size = strlen(text) + 1;
+  if (!array || (uint64_t)array->address + array->size > BOARD_SRAM_BYTES)
+    return FAIL(error, "the program has no global array %s", name);
+  if (size > array->size)
+    return FAIL(error, "%s has room for %u bytes, not %zu", name, array->size, size);
+  memcpy(program->memory + array->address, text, size);
+  return true;
+}

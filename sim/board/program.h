@@ -32,6 +32,9 @@ void program_close(Program *program);
 /* Fills the board's memories and sets its entry, as the boot loader would. */
 void program_install(const Program *program, Board *board);
 
+/* Overwrites the initial value of a global array of characters. */
+bool program_set_text(Program *program, const char *name, const char *text, Error *error);
+
 /* Each is null if there is none. */
 const Symbol *program_function_at(const Program *program, uint32_t address);
 const Symbol *program_function_named(const Program *program, const char *name);

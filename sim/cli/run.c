@@ -57,11 +57,7 @@ static int run_main(const Arguments *arguments, Error *error) {
   assignments_free(&assignments);
   if (!settings) return -1;
 
-  Program *program = NULL;
-  if (settings->run.program)
-    program = firmware_open(settings, error);
-  else
-    error_set(error, "run needs a program, such as app.elf or app.c");
+  Program *program = firmware_open(settings, error);
   int code = program ? run_program(settings, program, error) : -1;
   program_close(program);
   settings_destroy(settings);

@@ -49,8 +49,8 @@ static bool write_save_file(const char *path, const char *waves, char *layout, W
   FILE *out = file_create(path, error);
   if (!out) return false;
   char *absolute = path_absolute(waves);
-  /* At zoom z, GTKWave draws 2^-z time steps in 200 pixels, times 10. */
-  double zoom = -log2(MAX(focus.span, 1000) * 20.0 / WAVE_PIXELS);
+  /* At zoom z, GTKWave draws 2^-z time steps in 200 pixels. */
+  double zoom = -log2(MAX(focus.span, 1000) * 200.0 / WAVE_PIXELS);
   fprintf(out, "[dumpfile] \"%s\"\n[timestart] %" PRIu64 "\n*%f %" PRIu64 "\n", absolute,
           focus.time - MIN(focus.time, focus.span / 8), zoom, focus.time);
   free(absolute);

@@ -14,6 +14,8 @@ const Key keys[] = {
      "the firmware: an ELF file, or a C file to compile", ANY},
     {"run.cflags", "cflags", KEYS_RUN, KEY_TEXT, FIELD(run.cflags), "FLAGS", "-O2 -lsd",
      "patcc's flags for a C program", ANY},
+    {"run.arguments", "arguments", KEYS_RUN, KEY_TEXT, FIELD(run.arguments), "TEXT", NULL,
+     "put this text in the program's global `char run_arguments[]`", ANY},
     {"run.input", "input", KEYS_RUN, KEY_PATH, FIELD(run.input), "FILE", NULL,
      "send this file to the UART, from 1 ms on", ANY},
     {"run.keys", NULL, KEYS_RUN, KEY_NUMBER, FIELD(run.keys), "N", "0",

@@ -31,7 +31,7 @@ typedef struct {
 
 typedef struct {
   struct {
-    char *program, *cflags, *engine, *controller, *input;
+    char *program, *cflags, *arguments, *engine, *controller, *input;
     uint64_t max_cycles, max_time, keys, random_state;
     bool strict, assertions;
   } run;

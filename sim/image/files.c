@@ -8,6 +8,7 @@
 #include <sys/param.h>
 #include <sys/stat.h>
 
+#include "sim/image/long_names.h"
 #include "sim/util/file.h"
 #include "sim/util/memory.h"
 #include "sim/util/process.h"
@@ -134,34 +135,42 @@ bool folder_measure(const char *folder, uint64_t cluster_bytes, uint64_t *bytes,
 }
 
 /* Empties `files`. A clash of names is a failure, never a question on the terminal. */
-static bool copy_files(const Volume *volume, Strings *files, const char *target, Error *error) {
+static bool copy_files(const Volume *volume, Strings *files, const char *target,
+                       const char *new_name, Error *error) {
   if (!files->count) return true;
   Strings argv = mtools_argv(volume, "mcopy -m -Q -D s");
   strings_extend(&argv, files);
-  strings_take(&argv, mtools_path(target, ""));
+  strings_take(&argv, mtools_path(target, new_name));
   strings_free(files);
   return mtools_succeeds(&argv, error);
 }
 
 /* `folder` is absolute, so that no file looks like an option or a drive. `target` ends with /. */
-static bool add_folder(const Volume *volume, const char *folder, const char *target, Error *error) {
+static bool add_folder(const Volume *volume, const char *folder, const char *target, size_t *dots,
+                       Error *error) {
   Strings names = {0}, files = {0};
   bool ok = read_names(folder, 0, &names, error);
   for (size_t i = 0; ok && i < names.count; i++) {
+    bool dotted = long_name_needs_dot(names.items[i]);
+    *dots += dotted;
     char *path = format_string("%s/%s", folder, names.items[i]);
+    char *name = format_string("%s%s", names.items[i], dotted ? "." : "");
     if (path_is_folder(path)) {
       Strings argv = mtools_argv(volume, "mmd -D s");
-      strings_take(&argv, mtools_path(target, names.items[i]));
-      char *below = format_string("%s%s/", target, names.items[i]);
-      ok = mtools_succeeds(&argv, error) && add_folder(volume, path, below, error);
+      strings_take(&argv, mtools_path(target, name));
+      char *below = format_string("%s%s/", target, name);
+      ok = mtools_succeeds(&argv, error) && add_folder(volume, path, below, dots, error);
       free(below);
     } else {
+      if (dotted || files.count == FILES_PER_COPY)
+        ok = copy_files(volume, &files, target, "", error);
       strings_add(&files, path);
-      if (files.count == FILES_PER_COPY) ok = copy_files(volume, &files, target, error);
+      if (ok && dotted) ok = copy_files(volume, &files, target, name, error);
     }
+    free(name);
     free(path);
   }
-  ok = ok && copy_files(volume, &files, target, error);
+  ok = ok && copy_files(volume, &files, target, "", error);
   strings_free(&files);
   strings_free(&names);
   return ok;
@@ -174,7 +183,9 @@ bool volume_add_folder(const Volume *volume, const char *folder, Error *error) {
     return FAIL(error, "%s needs %s bytes, and the volume holds %s", folder,
                 count_text(needed).text, count_text(room).text);
   char *absolute = path_absolute(folder);
-  bool ok = add_folder(volume, absolute, "/", error);
+  size_t dots = 0;
+  bool ok = add_folder(volume, absolute, "/", &dots, error) &&
+            long_names_remove_dots(volume, dots, error);
   free(absolute);
   return ok || FAIL(error, "cannot copy %s to the volume: %s", folder, error->text);
 }

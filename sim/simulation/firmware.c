@@ -33,7 +33,7 @@ bool firmware_compile(const char *source, const char *flags, const char *control
   return ok;
 }
 
-Program *firmware_open(const Settings *settings, Error *error) {
+static Program *open_or_compile(const Settings *settings, Error *error) {
   const char *path = settings->run.program;
   if (!firmware_is_source(path)) return program_open(path, error);
   char *folder = folder_make_temporary(error);
@@ -47,4 +47,16 @@ Program *firmware_open(const Settings *settings, Error *error) {
   free(elf);
   free(folder);
   return program;
+}
+
+Program *firmware_open(const Settings *settings, Error *error) {
+  if (!settings->run.program) {
+    error_set(error, "run needs a program, such as app.elf or app.c");
+    return NULL;
+  }
+  Program *program = open_or_compile(settings, error);
+  const char *text = settings->run.arguments;
+  if (!program || !text || program_set_text(program, "run_arguments", text, error)) return program;
+  program_close(program);
+  return NULL;
 }

@@ -12,13 +12,13 @@
 /* The engine runs in slices that end on multiples of these, and resets and stops take effect
  * between two slices. That makes them the same on every engine. */
 #define LONG_SLICE 65536
-#define SHORT_SLICE 64 /* while a fault may still reset the host or cut its power */
+#define SHORT_SLICE 256 /* while a fault may still reset the host or cut its power */
 
 #define UART_BIT_CYCLES 695
 #define UART_INPUT_START (BOARD_CLOCK_HZ / 1000)
 #define LARGEST_UART_INPUT (16u << 20)
 #define BOOT_ROM_SPIN 4
-#define DESIGN_DUMP_BYTES_PER_CYCLE 500
+#define DESIGN_DUMP_BYTES_PER_CYCLE 2000
 
 PlaceText simulation_place(const Simulation *simulation, Location location) {
   PlaceText place = program_place(simulation->program, location.address);

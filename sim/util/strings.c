@@ -85,6 +85,7 @@ const char *strings_nearest(const Strings *list, const char *word) {
   size_t least = SIZE_MAX;
   for (size_t i = 0; i < list->count; i++) {
     size_t distance = edit_distance(word, list->items[i]);
+    if (distance > 1 && text_starts_with(list->items[i], word)) distance = 1;
     if (distance < least) {
       least = distance;
       nearest = list->items[i];

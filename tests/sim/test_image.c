@@ -5,6 +5,11 @@
 #include "tests/sim/cli.h"
 
 static const char *sample_folder(void) {
+  if (path_exists(scratch("in"))) return scratch("in");
+  scratch_text("in/\xc3\xa5r/\xc5\x82\xc3\xb3"
+               "d\xc5\xba"
+               "1234.txt",
+               "accents that a short name cannot hold");
   scratch_text("in/-a file.txt", "first\n");
   scratch_text("in/logs [2020]/bl\xc3\xa5"
                "b\xc3\xa6r.csv",

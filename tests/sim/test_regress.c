@@ -64,11 +64,11 @@ TEST(a_bench_scenario_checks_speed_and_time) {
 }
 
 TEST(a_failure_can_be_repeated_and_leaves_waves_at_the_moment) {
-  const char *path = scenario("it's slow.ini", "[matrix]\ncard.max_clock = 25 MHz, 10 MHz");
+  const char *path = scenario("it's slow.ini", "[matrix]\nmonitor.init_clock = 400 kHz, 100 kHz");
   REGRESS(1, path, "--seed", "5", "--json", scratch("failure.json"));
   json_t *item = json_at(json_of(scratch("failure.json")), "items.1");
   assert_contains(text_at(item, "failures.0"), "was broken");
-  assert_contains(RUN_OK("fst2vcd", text_at(item, "waves"))->out, "sclock");
+  assert_contains(RUN_OK("fst2vcd", text_at(item, "waves"))->out, "sinit-clock");
   assert_contains(text_at(item, "repeat"), "--seed 5");
   const char *again =
       RUN_EXPECT(1, "sh", "-c", formatted("%s --no-waves", text_at(item, "repeat")))->out;

@@ -29,7 +29,7 @@ TEST(a_limit_says_where_the_run_was) {
     const Process *run = RUN_EXPECT(124, SDCOSIM, "run", BLOCKIO, QUICK_CARD, "--engine",
                                     engines[i], "--max-cycles", "200000", "--json", path);
     assert_contains(run->err, "limit of 200,000 cycles");
-    assert_contains(run->err, "called from write_blocks");
+    assert_contains(run->err, "was in write_blocks+");
     assert_contains(run->err, "The card was receiving");
     assert_int_equal(number_at(json_of(path), "cycles"), 200000);
   }
@@ -148,7 +148,9 @@ TEST(resets_and_power_cuts_are_alike_on_every_engine) {
     assert_string_equal(contents_of(log, NULL), first_log);
   }
   assert_int_equal(count_of(first_log, "CMD0 "), 3);
-  assert_contains(CLI(124, "run", BLOCKIO, QUICKLY, "--set", "fault.cut.kind=power-cut")->err,
+  assert_contains(CLI(124, "run", BLOCKIO, QUICKLY, "--set", "fault.cut.kind=power-cut", "--set",
+                      "fault.cut.nth=2")
+                      ->err,
                   "the power was cut");
 }
 

@@ -1,6 +1,7 @@
 /* sdcosim sweep and its reports. */
 #include "tests/sim/cli.h"
 
+#define SLOW_CARD "--set", "card.max_clock=15MHz", "--set", "card.high_speed=no"
 #define SWEEP(exit_code, ...) CLI(exit_code, "sweep", QUICK_CARD, "--size", "8KiB", __VA_ARGS__)
 
 static const char *last_line(const char *text) {
@@ -10,10 +11,9 @@ static const char *last_line(const char *text) {
 }
 
 TEST(the_answer_is_the_quickest_setting_that_broke_no_rule) {
-  const char *out =
-      SWEEP(0, "--clkdiv", "1..4", "--chunk", "512,4KiB", "--set", "card.max_clock=15MHz", "--json",
-            scratch("sweep.json"), "--csv", scratch("sweep.csv"))
-          ->out;
+  const char *out = SWEEP(0, "--clkdiv", "1..4", "--chunk", "512,4KiB", SLOW_CARD, "--json",
+                          scratch("sweep.json"), "--csv", scratch("sweep.csv"))
+                        ->out;
   assert_contains(last_line(out), "broke no rule: clkdiv=3 chunk=4KiB");
   assert_int_equal(count_of(out, "broke a rule"), 4);
   assert_int_equal(count_of(contents_of(scratch("sweep.csv"), NULL), "\n"), 1 + 8 * 2);
@@ -24,8 +24,7 @@ TEST(the_answer_is_the_quickest_setting_that_broke_no_rule) {
                    scratch("one.json")));
   assert_true(
       json_equal(json_at(item, "bench.results"), json_at(json_of(scratch("one.json")), "results")));
-  assert_contains(last_line(SWEEP(1, "--clkdiv", "1,2", "--set", "card.max_clock=15MHz")->out),
-                  "no rule: none");
+  assert_contains(last_line(SWEEP(1, "--clkdiv", "1,2", SLOW_CARD)->out), "no rule: none");
 }
 
 TEST(the_page_stands_alone_and_keeps_names_as_text) {
