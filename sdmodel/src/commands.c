@@ -317,7 +317,7 @@ static void respond(SdmCard *card, const Command *command, uint8_t r1, Occasion 
   const Fault *late = sdmi_fault_fires(card, FAULT_LATE_ANSWER, occasion);
   if (!late) return;
   bool timed = late->config->duration != UNSET;
-  reply->late_bytes = sdmi_or(late->config->bytes, timed ? 0 : RESPONSE_POLLS);
+  reply->late_bytes = sdmi_or(late->config->bytes, timed ? 0 : LONGEST_RESPONSE_GAP);
   reply->late_until = timed ? sdmi_after(card->now, late->config->duration) : 0;
 }
 

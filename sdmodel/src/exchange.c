@@ -94,12 +94,12 @@ static void take_byte(SdmCard *card, uint8_t in) {
 void sdmi_exchange_input(SdmCard *card, uint8_t in) {
   Transfer *transfer = &card->session.transfer;
   if (card->counting_faults) sdmi_faults_count_byte(card);
-  if (card->state != SDM_STATE_RECEIVING) {
+  if (card->state == SDM_STATE_RECEIVING) {
+    transfer->bytes[transfer->position++] = in;
+    if (transfer->position == sizeof transfer->bytes) sdmi_transfer_received(card);
+  } else {
     take_byte(card, in);
-    return;
   }
-  transfer->bytes[transfer->position++] = in;
-  if (transfer->position == sizeof transfer->bytes) sdmi_transfer_received(card);
 }
 
 void sdmi_exchange_deselect(SdmCard *card) {

@@ -6,24 +6,32 @@
 /* Each pending change inverts the pin, so their number tells its level. */
 static bool data_out(const Pins *pins) { return pins->launched ^ (pins->pending_count & 1); }
 
-static void drop_first_change(Pins *pins) {
-  pins->pending_first = (pins->pending_first + 1) % PENDING_CHANGES;
-  pins->pending_count--;
+/* Whether a change is pending depends on the data, which no branch predictor can guess. So the
+ * next four functions compute, and branch only for the rare case of several. */
+static inline SdmTime first_change(const Pins *pins) {
+  return pins->pending[pins->pending_first] | -(SdmTime)!pins->pending_count;
+}
+
+static inline void drop_changes(Pins *pins, unsigned count) {
+  pins->pending_first = (pins->pending_first + count) % PENDING_CHANGES;
+  pins->pending_count -= count;
 }
 
 static inline void settle(Pins *pins, SdmTime time) {
-  while (pins->pending_count && pins->pending[pins->pending_first] <= time) drop_first_change(pins);
+  while (pins->pending_count > 1 && first_change(pins) <= time) drop_changes(pins, 1);
+  drop_changes(pins, pins->pending_count & (pins->pending[pins->pending_first] <= time));
 }
 
 static inline void launch(SdmCard *card, bool level) {
   Pins *pins = &card->pins;
-  if (level == pins->launched) return;
+  unsigned changes = level ^ pins->launched;
   pins->launched = level;
-  settle(pins, card->now);
   if (!pins->delay && !pins->pending_count) return;
-  if (pins->pending_count == PENDING_CHANGES) drop_first_change(pins);
-  pins->pending[(pins->pending_first + pins->pending_count++) % PENDING_CHANGES] =
+  settle(pins, card->now);
+  if (pins->pending_count == PENDING_CHANGES - 1) drop_changes(pins, 1);
+  pins->pending[(pins->pending_first + pins->pending_count) % PENDING_CHANGES] =
       card->now + pins->delay;
+  pins->pending_count += changes;
 }
 
 static bool released_level(const SdmCard *card) {
@@ -112,9 +120,7 @@ static inline void advance(SdmCard *card, SdmTime time) {
 }
 
 static inline SdmTime next_change(const SdmCard *card) {
-  const Pins *pins = &card->pins;
-  return pins->pending_count ? sdmi_min(pins->pending[pins->pending_first], card->wake)
-                             : card->wake;
+  return sdmi_min(first_change(&card->pins), card->wake);
 }
 
 SdmTime sdm_card_next_change(const SdmCard *card) { return next_change(card); }
@@ -167,9 +173,9 @@ static inline bool byte_is_plain(const SdmCard *card, SdmTime start, SdmTime hal
   if (pins->bit || pins->levels & SDM_SCK || pins->launches_on_rise) return false;
   if (pins->levels & SDM_CS_N && pins->release_in) return false;
   if (card->wake <= start + 8 * period || period < pins->fail_period) return false;
-  unsigned last = (pins->pending_first + pins->pending_count - 1) % PENDING_CHANGES;
-  return pins->delay <= period && (!pins->pending_count || (pins->pending_count == 1 &&
-                                                            pins->pending[last] <= start + period));
+  /* With nothing pending, the first change is at SDM_NEVER, and the sum wraps round to 0. */
+  return pins->delay <= period && pins->pending_count <= 1 &&
+         first_change(pins) + 1 <= start + period;
 }
 
 /* Jumps to the eighth rising edge, and from there does just what the single edges do. */

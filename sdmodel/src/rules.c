@@ -6,9 +6,6 @@
 #include "sdmodel/src/monitor.h"
 #include "sdmodel/src/registers.h"
 
-/* Up to this many polls are a glance at the card, not a wait that could be given up. */
-enum { GLANCE_POLLS = 8 };
-
 /* clang-format off */
 static const struct {
   const char *name, *advice;
@@ -58,7 +55,7 @@ static const struct {
   [RULE_CS_RAISED] = {"cs-raised-in-transfer",
     "Keep CS low from a command to the end of its response and data; it may rise during busy."},
   [RULE_GAVE_UP_RESPONSE] = {"gave-up-on-response",
-    "Poll at least 8 bytes for R1; some cards need 16."},
+    "Poll at least 9 bytes for R1, since 8 idle ones may come first; some cards need 16."},
   [RULE_GAVE_UP_READ] = {"gave-up-on-read",
     "Wait at least 100 ms for a read token, by a timer and not a loop count."},
   [RULE_GAVE_UP_BUSY] = {"gave-up-on-busy",
@@ -177,12 +174,21 @@ static SdmTime busy_limit(const SdmMonitor *monitor) {
   return sdmi_or(monitor->config.write_limit, (sdxc ? 500 : 250) * SDM_MS);
 }
 
-/* Whether the card has kept the host waiting for longer than it may; then anything goes. */
+/* A few polls are a glance at the card, not a wait that could be given up. In a CMD18, so are the
+ * idle bytes that a host sends before any command. */
+static bool only_glanced(const Decoder *decoder) {
+  return decoder->polls <= (decoder->open == 18 ? 72 : 8);
+}
+
+/* Whether the card has kept the host waiting for longer than it may; then anything goes. The last
+ * poll may come a little before the limit. */
 static bool card_is_overdue(const SdmMonitor *monitor, SdmTime time) {
   const Decoder *decoder = &monitor->decoder;
-  SdmTime waited = time > decoder->since ? time - decoder->since : 0;
-  if (decoder->phase == PHASE_BUSY) return waited >= busy_limit(monitor);
-  return decoder->phase == PHASE_READ_TOKEN && waited >= monitor->config.read_limit;
+  bool busy = decoder->phase == PHASE_BUSY;
+  if (!busy && decoder->phase != PHASE_READ_TOKEN) return false;
+  SdmTime limit = busy ? busy_limit(monitor) : monitor->config.read_limit;
+  return time >= sdmi_after(decoder->since, limit) &&
+         decoder->last_poll - decoder->since >= limit - limit / 20;
 }
 
 static void check_sequence(SdmMonitor *monitor, unsigned code) {
@@ -239,12 +245,12 @@ void sdmi_check_patience(SdmMonitor *monitor, SdmTime time) {
   SdmTime waited = decoder->last_poll - decoder->since;
   bool busy = decoder->phase == PHASE_BUSY;
   if (decoder->phase == PHASE_RESPONSE) {
-    if (decoder->polls < RESPONSE_POLLS && !decoder->saw_junk)
+    if (decoder->polls <= LONGEST_RESPONSE_GAP && !decoder->saw_junk)
       sdmi_violate(monitor, RULE_GAVE_UP_RESPONSE, time,
                    "the host polled %" PRIu64 " bytes for the answer to %s", decoder->polls,
                    sdmi_command_label(decoder->command).text);
   } else if (busy || decoder->phase == PHASE_READ_TOKEN) {
-    if (decoder->polls <= GLANCE_POLLS || card_is_overdue(monitor, time)) return;
+    if (only_glanced(decoder) || card_is_overdue(monitor, time)) return;
     sdmi_violate(monitor, busy ? RULE_GAVE_UP_BUSY : RULE_GAVE_UP_READ, time,
                  "the host waited %s after %s; the card may take %s", sdm_format_time(waited).text,
                  sdmi_command_label(decoder->command).text,
@@ -276,7 +282,7 @@ static const char *unfinished(const SdmMonitor *monitor, SdmTime time) {
   case PHASE_DATA_RESPONSE: return "a block being written";
   case PHASE_WRITE_TOKEN: return decoder->open ? NULL : "a CMD24";
   case PHASE_READ_TOKEN:
-    return decoder->polls > GLANCE_POLLS || card_is_overdue(monitor, time) ? NULL : "a read";
+    return !only_glanced(decoder) || card_is_overdue(monitor, time) ? NULL : "a read";
   default: return NULL;
   }
 }

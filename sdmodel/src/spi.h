@@ -4,7 +4,7 @@
 
 #include "sdmodel/src/common.h"
 
-enum { FRAME_BYTES = 6, REGISTER_BYTES = 16, STARTUP_CLOCKS = 74, RESPONSE_POLLS = 8 };
+enum { FRAME_BYTES = 6, REGISTER_BYTES = 16, STARTUP_CLOCKS = 74, LONGEST_RESPONSE_GAP = 8 };
 
 /* A command's code is its index, plus ACMD for an application command. */
 enum { ACMD = 64, COMMAND_CODES = 128 };

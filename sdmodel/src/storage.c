@@ -10,7 +10,8 @@
 
 SdmStorage *sdm_storage_create(uint64_t bytes, SdmError *error) {
   if (!bytes || bytes > OVERLAY_BLOCKS * SDM_BLOCK_BYTES) {
-    sdmi_error(error, "%s", bytes ? "it is larger than any card, at over 2 TiB" : "it is empty");
+    sdmi_error(error, "%" PRIu64 " bytes are %s", bytes,
+               bytes ? "more than any card holds" : "too few for a card");
     return NULL;
   }
   SdmStorage *storage = malloc(sizeof *storage);

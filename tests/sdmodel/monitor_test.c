@@ -128,7 +128,7 @@ TEST(giving_up_is_a_mistake_only_before_the_limit) {
     Host *host = host_started("fault.f.kind=no-answer fault.f.command=16");
     host_idle(host, 1);
     host_frame(host, 16, 512);
-    host_idle(host, patient ? 8 : 7);
+    host_idle(host, patient ? 9 : 8);
     host_select(host, false);
     assert_string_equal(verdict(host), patient ? "" : "gave-up-on-response");
 
@@ -142,7 +142,8 @@ TEST(giving_up_is_a_mistake_only_before_the_limit) {
       host = host_started(sdxc ? "write_busy=forever capacity=64GB" : "write_busy=forever");
       host_command(host, 24, 0);
       host_send(host, 0xfe, pattern(1));
-      poll_for(host, ((sdxc ? 500 : 250) + (patient ? 1 : -1)) * SDM_MS);
+      poll_for(host, ((sdxc ? 500 : 250) + (patient ? 1 : -30)) * SDM_MS);
+      host_pause(host, SDM_S);
       assert_string_equal(verdict(host), patient ? "" : "gave-up-on-busy");
     }
 
@@ -167,6 +168,20 @@ TEST(a_host_may_leave_a_card_to_finish_by_itself) {
   assert_int_equal(host_response(host), 0);
   host_send(host, 0xfe, pattern(1));
   assert_string_equal(verdict(host), "");
+}
+
+TEST(an_open_read_may_rest_and_be_stopped_after_idle_bytes) {
+  for (int stopped = 0; stopped < 2; stopped++) {
+    Host *host = host_started("multi_read_access=50us");
+    assert_true(host_command(host, 18, 0) == 0 && host_receive(host, data, sizeof data));
+    host_idle(host, 16);
+    if (stopped) assert_int_equal(host_stop_read(host), 0);
+    assert_string_equal(verdict(host), "");
+    host_pause(host, SDM_S);
+    host_idle(host, 1);
+    host_frame(host, 13, 0);
+    assert_string_equal(broken_rules(host), stopped ? "" : "command-in-transfer");
+  }
 }
 
 TEST(time_is_split_into_four_parts) {
@@ -225,9 +240,11 @@ int main(void) {
       CARD_TEST(cs_may_rise_only_between_transactions_and_in_busy),
       CARD_TEST(giving_up_is_a_mistake_only_before_the_limit),
       CARD_TEST(a_host_may_leave_a_card_to_finish_by_itself),
+      CARD_TEST(an_open_read_may_rest_and_be_stopped_after_idle_bytes),
       CARD_TEST(time_is_split_into_four_parts),
       CARD_TEST(writes_are_counted_per_block),
       CARD_TEST(an_empty_socket_is_watched_too),
+      CARD_TEST(time_is_split_into_four_parts),
   };
   return cmocka_run_group_tests_name("monitor", tests, NULL, NULL);
 }

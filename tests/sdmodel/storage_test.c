@@ -95,7 +95,7 @@ TEST(a_large_card_stays_sparse) {
 TEST(what_is_no_image_is_refused) {
   assert_int_equal(mkfifo(scratch("pipe"), 0600), 0);
   const char *const cases[][2] = {{scratch("missing"), "No such file"},
-                                  {scratch_text("empty", ""), "it is empty"},
+                                  {scratch_text("empty", ""), "0 bytes are too few"},
                                   {scratch("pipe"), "not a regular file"},
                                   {scratch(""), "a folder"}};
   for (size_t i = 0; i < COUNT_OF(cases); i++) {
