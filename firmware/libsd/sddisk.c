@@ -9,7 +9,7 @@ static SDErr last_error;
 
 static int report(SDErr error) {
   if (error) last_error = error;
-  errno = error ? EIO : 0;
+  if (error || errno) errno = error ? EIO : 0; /* a store costs 21 cycles */
   return error ? -1 : 0;
 }
 

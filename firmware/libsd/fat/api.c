@@ -25,7 +25,8 @@ static inline void lock(void) {
 /* Every public function ends here. */
 static inline int leave(int result) {
   if (hooks.unlock) hooks.unlock(hooks.context);
-  errno = result < 0 ? -result : 0;
+  int error = result < 0 ? -result : 0;
+  if (errno != error) errno = error; /* a store costs 21 cycles */
   return result < 0 ? FAT_FAIL : result;
 }
 
@@ -134,6 +135,7 @@ int fat_write(int fd, const uint8_t *buf, uint32_t size) {
   int error = enter_file(fd, FAT_MAY_WRITE);
   if (!error && !buf && size) error = -EINVAL;
   if (error) return leave(error);
+  if (fat_file_write_small(file_of(fd), buf, size)) return leave((int)size);
   uint32_t done;
   int result = leave(fat_file_write(file_of(fd), buf, size, &done));
   return done ? (int)done : result;

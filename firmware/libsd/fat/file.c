@@ -31,7 +31,7 @@ static int32_t extend(FatFile *file, uint32_t last) {
 }
 
 /* Moves the cursor to cluster `index` of the file. One past the file's size is added if need be. */
-static FAT_RARE int seek(FatFile *file, uint32_t index) {
+static FAT_OUT_OF_LINE int seek(FatFile *file, uint32_t index) {
   FatCursor *cursor = &file->cursor;
   uint32_t needed = clusters_for(file->size);
   int error = 0;
@@ -73,9 +73,9 @@ static inline uint32_t whole_sectors(uint32_t pos, uint32_t size) {
 
 /* The next four functions move the start of a request, and return how many bytes that was. */
 
-static FAT_RARE int read_part(uint32_t sector, uint32_t pos, uint8_t *buffer, uint32_t size) {
+static int read_part(uint32_t sector, uint32_t pos, uint8_t *buffer, uint32_t size) {
   uint32_t offset = pos % FAT_SECTOR_BYTES, count = least(size, FAT_SECTOR_BYTES - offset);
-  const uint8_t *bytes = fat_cache_get(sector, FAT_CACHE_READ);
+  const uint8_t *bytes = fat_cache_get_data(sector, FAT_CACHE_READ);
   if (!bytes) return -EIO;
   memcpy(buffer, bytes + offset, count);
   return (int)count;
@@ -90,23 +90,29 @@ static inline int read_some(FatFile *file, uint32_t pos, uint8_t *buffer, uint32
   return (int)(count * FAT_SECTOR_BYTES);
 }
 
+static int flush_unwritten(FatFile *file) {
+  int error = fat_cache_flush(file->unwritten, 1);
+  if (!error) file->unwritten = 0;
+  return error;
+}
+
 /* A null buffer stands for zeros. */
-static FAT_RARE int write_part(FatFile *file, uint32_t pos, const uint8_t *buffer, uint32_t size) {
+static int write_part(FatFile *file, uint32_t pos, const uint8_t *buffer, uint32_t size) {
   uint32_t offset = pos % FAT_SECTOR_BYTES, count = least(size, FAT_SECTOR_BYTES - offset);
   uint32_t sector = sector_at(file, pos);
   if (file->unwritten != sector) {
-    if (fat_cache_flush(file->unwritten, 1)) return -EIO;
+    if (file->unwritten && flush_unwritten(file)) return -EIO;
     file->unwritten = sector;
   }
   bool fresh = pos - offset >= file->size;
-  uint8_t *bytes = fat_cache_get(sector, fresh ? FAT_CACHE_BLANK : FAT_CACHE_CHANGE);
+  uint8_t *bytes = fat_cache_get_data(sector, fresh ? FAT_CACHE_REPLACE : FAT_CACHE_CHANGE);
   if (!bytes) return -EIO;
   if (buffer)
     memcpy(bytes + offset, buffer, count);
-  else if (!fresh)
+  else
     memset(bytes + offset, 0, count);
   /* A finished sector leaves at once, so that the disk sees a file's sectors in order. */
-  if (offset + count == FAT_SECTOR_BYTES && fat_cache_flush(sector, 1)) return -EIO;
+  if (offset + count == FAT_SECTOR_BYTES && flush_unwritten(file)) return -EIO;
   return (int)count;
 }
 
@@ -120,16 +126,42 @@ static inline int write_some(FatFile *file, uint32_t pos, const uint8_t *buffer,
   return (int)(count * FAT_SECTOR_BYTES);
 }
 
-int fat_file_read(FatFile *file, uint8_t *buffer, uint32_t size) {
+/* The short cut for small calls: the cached bytes at `pos`, if the call stays inside the sector
+ * that was used last. */
+static inline uint8_t *bytes_at_hand(const FatFile *file, uint32_t pos, uint32_t size) {
+  uint32_t offset = pos % FAT_SECTOR_BYTES;
+  bool at_hand = size <= FAT_SECTOR_BYTES - offset && file->cursor.cluster &&
+                 file->cursor.index == cluster_index(pos) &&
+                 fat_cache_newest->sector == sector_at(file, pos);
+  return at_hand ? fat_cache_newest->bytes + offset : NULL;
+}
+
+static inline void copy(uint8_t *to, const uint8_t *from, uint32_t size) {
+  if (size == 1)
+    *to = *from;
+  else
+    memcpy(to, from, size);
+}
+
+static FAT_OUT_OF_LINE int read_all(FatFile *file, uint8_t *buffer, uint32_t size) {
   uint32_t pos = file->pos;
-  if (pos >= file->size) return 0;
-  size = least(least(size, file->size - pos), INT_MAX);
   for (uint32_t done = 0; done < size;) {
     int count = read_some(file, pos + done, buffer + done, size - done);
     if (count < 0) return count;
     done += count;
   }
   file->pos = pos + size;
+  return (int)size;
+}
+
+int fat_file_read(FatFile *file, uint8_t *buffer, uint32_t size) {
+  uint32_t pos = file->pos;
+  if (pos >= file->size || !size) return 0;
+  size = least(size, file->size - pos);
+  const uint8_t *bytes = bytes_at_hand(file, pos, size);
+  if (!bytes) return read_all(file, buffer, least(size, INT_MAX));
+  file->pos = pos + size;
+  copy(buffer, bytes, size);
   return (int)size;
 }
 
@@ -146,12 +178,12 @@ static int write_entry(const FatFile *file) {
 /* The data goes first, then the chain, then the entry that makes both part of the file. */
 int fat_file_sync(FatFile *file) {
   if (!file->changed) return 0;
-  int error = fat_cache_flush(file->unwritten, 1);
+  int error = flush_unwritten(file);
   if (!error) error = fat_barrier();
   if (!error) error = file->trunk ? fat_table_commit(file->trunk, file->branch) : fat_table_flush();
   if (!error && !file->removed) error = write_entry(file);
   if (error) return error;
-  file->trunk = file->branch = file->unwritten = 0;
+  file->trunk = file->branch = 0;
   file->changed = false;
   publish(file);
   return fat_space_store();
@@ -181,7 +213,7 @@ static int shrink(FatFile *file, uint32_t size) {
 }
 
 /* Zeros that do not all fit are all taken back. */
-static FAT_RARE int pad(FatFile *file, uint32_t size) {
+static FAT_OUT_OF_LINE int pad(FatFile *file, uint32_t size) {
   uint32_t old_size = file->size;
   if (clusters_for(size) > fat_pinfo.num_clusters) return -ENOSPC;
   file->changed = true;
@@ -199,7 +231,21 @@ int fat_file_resize(FatFile *file, uint32_t size) {
   return size > file->size ? pad(file, size) : shrink(file, size);
 }
 
-int fat_file_write(FatFile *file, const uint8_t *buffer, uint32_t size, uint32_t *done) {
+bool fat_file_write_small(FatFile *file, const uint8_t *buffer, uint32_t size) {
+  uint32_t end_of_file = file->size, pos = file->mode & FAT_APPENDS ? end_of_file : file->pos;
+  uint8_t *bytes = bytes_at_hand(file, pos, size);
+  if (!bytes || !fat_cache_newest->dirty || !size || pos > end_of_file) return false;
+  if (file->shared || file->mode & FAT_SYNCS) return false;
+  file->pos = pos + size;
+  if (pos + size > end_of_file) file->size = pos + size;
+  copy(bytes, buffer, size);
+  /* If this fails the sector stays unwritten, and the next write or sync reports it. */
+  if ((pos + size) % FAT_SECTOR_BYTES == 0) flush_unwritten(file);
+  return true;
+}
+
+FAT_OUT_OF_LINE int fat_file_write(FatFile *file, const uint8_t *buffer, uint32_t size,
+                                   uint32_t *done) {
   uint32_t start = file->mode & FAT_APPENDS ? file->size : file->pos, pos = start;
   uint32_t end = start + least(least(size, INT_MAX), FAT_MAX_FILE_SIZE - start);
   int error = start > file->size && end > start ? pad(file, start) : 0;

@@ -46,6 +46,8 @@ void fat_file_share(const FatFile *file);
 /* ---- file.c ---- */
 
 int fat_file_read(FatFile *file, uint8_t *buffer, uint32_t size);
+/* Does all of a write that only adds to the file's changed sector in the cache, or else nothing. */
+bool fat_file_write_small(FatFile *file, const uint8_t *buffer, uint32_t size);
 /* Sets *done to the bytes written, which after a failure may be some. */
 int fat_file_write(FatFile *file, const uint8_t *buffer, uint32_t size, uint32_t *done);
 int fat_file_sync(FatFile *file);

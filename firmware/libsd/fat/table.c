@@ -44,7 +44,7 @@ int fat_table_flush(void) {
   return error ? error : write_back(&recent);
 }
 
-static FAT_RARE int turn_to(uint32_t number) {
+static FAT_OUT_OF_LINE int turn_to(uint32_t number) {
   if (other.number != number) {
     if (write_back(&other)) return -EIO;
     uint32_t first = number * WINDOW_SECTORS, count = fat_pinfo.sectors_per_fat - first;
@@ -96,14 +96,14 @@ static unsigned shift_in_pair(uint32_t cluster) {
   return fat_pinfo.type == 12 ? cluster % 2 * 4 : 0;
 }
 
-static FAT_RARE int32_t get_narrow(uint32_t cluster) {
+static FAT_OUT_OF_LINE int32_t get_narrow(uint32_t cluster) {
   int32_t pair = get_pair(offset_of(cluster));
   if (pair < 0) return pair;
   int32_t mask = (1 << fat_pinfo.type) - 1, link = pair >> shift_in_pair(cluster) & mask;
   return link < (FAT_LINK_BAD & mask) ? link : link | (FAT_LINK_END & ~mask);
 }
 
-static FAT_RARE int set_narrow(uint32_t cluster, uint32_t link) {
+static FAT_OUT_OF_LINE int set_narrow(uint32_t cluster, uint32_t link) {
   uint32_t offset = offset_of(cluster);
   int32_t old = get_pair(offset); /* after which both bytes are in the windows */
   if (old < 0) return old;

@@ -8,8 +8,10 @@
 #include "libsd/fat/format.h"
 #include "libsd/fat32.h"
 
-/* Keeps a rare path out of its caller, so that the common one stays in the method cache. */
-#define FAT_RARE __attribute__((noinline))
+/* Keeps a long or rare path out of its caller, whose quick path then stays in the method cache. */
+#define FAT_OUT_OF_LINE __attribute__((noinline))
+/* That cache holds only 16 blocks, however small, so a quick path must not be many functions. */
+#define FAT_IN_LINE inline __attribute__((always_inline))
 
 typedef struct {
   bool mounted, read_only;
@@ -47,11 +49,29 @@ int fat_volume_mount(const FatPartitionInfo *info);
 
 /* ---- cache.c: sectors of directories, and of files where they are used in part ---- */
 
-typedef enum { FAT_CACHE_READ, FAT_CACHE_CHANGE, FAT_CACHE_BLANK } FatCacheUse;
+typedef enum {
+  FAT_CACHE_READ,
+  FAT_CACHE_CHANGE,
+  FAT_CACHE_REPLACE, /* a change for which the old contents do not matter */
+  FAT_CACHE_BLANK,   /* the same, starting from zeros */
+} FatCacheUse;
+
+typedef struct {
+  uint32_t sector;
+  uint32_t last_use;
+  bool dirty;
+  uint8_t *bytes;
+} FatCacheLine;
+
+/* The line that was asked for last. */
+extern FatCacheLine *fat_cache_newest;
 
 void fat_cache_reset(void);
 /* Null after an I/O error. The bytes last until the next call for another sector. */
 uint8_t *fat_cache_get(uint32_t sector, FatCacheUse use);
+/* The same for a file's contents. A sector takes the place of the one before it, so that a pass
+ * over a file leaves the other lines alone and stays in the processor's data cache. */
+uint8_t *fat_cache_get_data(uint32_t sector, FatCacheUse use);
 /* Writes out the changed sectors in a range. */
 int fat_cache_flush(uint32_t first, uint32_t count);
 void fat_cache_discard(uint32_t first, uint32_t count);
