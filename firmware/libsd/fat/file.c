@@ -234,7 +234,8 @@ int fat_file_resize(FatFile *file, uint32_t size) {
 bool fat_file_write_small(FatFile *file, const uint8_t *buffer, uint32_t size) {
   uint32_t end_of_file = file->size, pos = file->mode & FAT_APPENDS ? end_of_file : file->pos;
   uint8_t *bytes = bytes_at_hand(file, pos, size);
-  if (!bytes || !fat_cache_newest->dirty || !size || pos > end_of_file) return false;
+  if (!bytes || !fat_cache_newest->dirty || pos > end_of_file) return false;
+  if (!size || size > FAT_MAX_FILE_SIZE - pos) return false;
   if (file->shared || file->mode & FAT_SYNCS) return false;
   file->pos = pos + size;
   if (pos + size > end_of_file) file->size = pos + size;
