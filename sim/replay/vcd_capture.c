@@ -58,6 +58,18 @@ static bool read_timescale(Reader *reader, Error *error) {
   return reader->femtoseconds || FAIL(error, "$timescale is not like 10 ns");
 }
 
+/* Lower is likelier, and SIZE_MAX is no match. Beside sd_clk, a plain clk is some other clock. */
+static size_t rank_of(const Strings *names, const char *name) {
+  static const char *const prefixes[] = {"sd_", "spi_", ""};
+  for (size_t prefix = 0; prefix < COUNT_OF(prefixes); prefix++) {
+    size_t length = strlen(prefixes[prefix]);
+    if (strncasecmp(name, prefixes[prefix], length) != 0) continue;
+    for (size_t i = 0; i < names->count; i++)
+      if (strcasecmp(name + length, names->items[i]) == 0) return prefix * names->count + i;
+  }
+  return SIZE_MAX;
+}
+
 static void read_variable(Reader *reader) {
   next_word(reader);
   const char *width = next_word(reader), *code = next_word(reader), *name = next_word(reader);
@@ -65,12 +77,10 @@ static void read_variable(Reader *reader) {
   if (strcmp(width, "1") != 0) return;
   if (reader->declared.count < 24) strings_add(&reader->declared, name);
   for (int wire = 0; wire < WIRES; wire++) {
-    for (size_t rank = 0; rank < reader->names[wire].count; rank++) {
-      if (strcasecmp(name, reader->names[wire].items[rank]) != 0) continue;
-      if (reader->code[wire] && reader->rank[wire] <= rank) continue;
-      reader->code[wire] = code;
-      reader->rank[wire] = rank;
-    }
+    size_t rank = rank_of(&reader->names[wire], name);
+    if (rank == SIZE_MAX || (reader->code[wire] && reader->rank[wire] <= rank)) continue;
+    reader->code[wire] = code;
+    reader->rank[wire] = rank;
   }
 }
 

@@ -244,7 +244,6 @@ int main(void) {
       CARD_TEST(time_is_split_into_four_parts),
       CARD_TEST(writes_are_counted_per_block),
       CARD_TEST(an_empty_socket_is_watched_too),
-      CARD_TEST(time_is_split_into_four_parts),
   };
   return cmocka_run_group_tests_name("monitor", tests, NULL, NULL);
 }

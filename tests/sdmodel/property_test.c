@@ -150,7 +150,11 @@ static void see_bit(Trial *trial, bool bit) {
     if (first == 0x40 + 24) mark(trial, block, block);
     if (first == 0x40 + 25 && trial->stream_count < COUNT_OF(trial->streams))
       trial->streams[trial->stream_count++] = block;
-    if (first == 0x40 + 32 || first == 0x40 + 35) trial->erase_first = block;
+    /* An argument may itself look like the start of an erase, so this one needs its CRC. */
+    uint8_t frame[] = {first, trial->window >> 32, trial->window >> 24, trial->window >> 16,
+                       trial->window >> 8};
+    bool genuine = (uint8_t)trial->window >> 1 == sdm_crc7(frame, sizeof frame);
+    if (genuine && (first == 0x40 + 32 || first == 0x40 + 35)) trial->erase_first = block;
     if (first == 0x40 + 33 || first == 0x40 + 36) mark(trial, trial->erase_first, block);
   }
 }

@@ -131,6 +131,14 @@ TEST(a_vcd_in_either_mode_reads_like_a_list) {
   }
 }
 
+TEST(the_benchs_own_waves_replay) {
+  const char *waves = scratch("own.vcd");
+  RUN_OK(SDCOSIM, "run", "tests/reference/blockio.elf", "--card", "ideal", "--engine", "fast",
+         "--strict", "--set", formatted("waves.spi=%s", waves));
+  assert_contains(RUN_OK(SDCOSIM, "replay", waves, "--card", "ideal")->out, "and 50 waits");
+  assert_contains(RUN_EXPECT(1, SDCOSIM, "replay", waves)->out, "ACMD41");
+}
+
 TEST(a_capture_may_start_late_and_come_from_a_spreadsheet) {
   static const char *const frame[] = {"50", "00", "00", "02", "00", "01", "FF", "0xFF"};
   static const char *const forms[] = {"%d.5 0 %s %s\n", "%d,5;0;%s;%s\r\n",
@@ -170,8 +178,10 @@ int main(void) {
       CARD_TEST(the_fitted_profile_finds_the_cards_times_and_matches),
       CARD_TEST(differences_are_reported_with_their_place),
       CARD_TEST(a_vcd_in_either_mode_reads_like_a_list),
+      CARD_TEST(the_benchs_own_waves_replay),
       CARD_TEST(a_capture_may_start_late_and_come_from_a_spreadsheet),
       CARD_TEST(a_bad_capture_gets_one_clear_line),
+      CARD_TEST(a_capture_may_start_late_and_come_from_a_spreadsheet),
   };
   return cmocka_run_group_tests_name("replay", tests, NULL, NULL);
 }
