@@ -135,7 +135,8 @@ TEST(the_benchs_own_waves_replay) {
   const char *waves = scratch("own.vcd");
   RUN_OK(SDCOSIM, "run", "tests/reference/blockio.elf", "--card", "ideal", "--engine", "fast",
          "--strict", "--set", formatted("waves.spi=%s", waves));
-  assert_contains(RUN_OK(SDCOSIM, "replay", waves, "--card", "ideal")->out, "and 50 waits");
+  /* It sends 25 commands, of which 8 read and 8 write. */
+  assert_contains(RUN_OK(SDCOSIM, "replay", waves, "--card", "ideal")->out, "and 41 waits");
   assert_contains(RUN_EXPECT(1, SDCOSIM, "replay", waves)->out, "ACMD41");
 }
 
