@@ -76,6 +76,7 @@ Value lower_address(Lowering *l, LLVMValueRef gep);
 
 // lower_locals.c
 void place_locals(Lowering *l);
+bool is_out_of_reach(LLVMValueRef pointer);
 Reg reserve_shadow(Lowering *l, uint64_t size, int alignment);
 Value lower_dynamic_alloca(Lowering *l, LLVMValueRef inst);
 

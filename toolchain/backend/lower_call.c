@@ -155,6 +155,15 @@ static bool is_in_tail_position(Lowering *l, LLVMValueRef call) {
              extension_of(l->ir, LLVMAttributeReturnIndex, type);
 }
 
+// The original will do if neither the callee nor anything it calls can change it or keep it.
+static bool needs_copy(LLVMValueRef call, unsigned index) {
+  LLVMValueRef callee = LLVMGetCalledValue(call);
+  return !LLVMIsAFunction(callee) || index >= LLVMCountParams(callee) ||
+         !ir_attribute(callee, index + 1, "readonly") ||
+         !ir_attribute(callee, index + 1, "nocapture") ||
+         !is_out_of_reach(LLVMGetOperand(call, index));
+}
+
 Value lower_call(Lowering *l, LLVMValueRef call) {
   LLVMTypeRef result_type = LLVMTypeOf(call);
   int result_count = empty_value(result_type).count;
@@ -166,7 +175,8 @@ Value lower_call(Lowering *l, LLVMValueRef call) {
     LLVMTypeRef type = LLVMTypeOf(argument);
     bool by_value =
         LLVMGetTypeKind(type) == LLVMPointerTypeKind && ir_attribute(call, i + 1, "byval");
-    Value value = by_value ? copy_structure(l, call, i + 1, argument) : value_of(l, argument);
+    Value value = by_value && needs_copy(call, i) ? copy_structure(l, call, i + 1, argument)
+                                                  : value_of(l, argument);
     append_words(&words, value, type, extension_of(call, i + 1, type));
     insn.may_be_tail &= !by_value;
   }

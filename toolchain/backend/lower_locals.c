@@ -28,19 +28,34 @@ static bool only_accesses(LLVMValueRef user, LLVMValueRef pointer) {
   return callee[0] && helper_for(user) && is_short_block_operation(user);
 }
 
+static bool passes_only_by_value(LLVMValueRef user, LLVMValueRef pointer) {
+  if (!LLVMIsACallInst(user) || LLVMGetCalledValue(user) == pointer) return false;
+  for (unsigned i = 0; i < LLVMGetNumArgOperands(user); i++)
+    if (LLVMGetOperand(user, i) == pointer && !ir_attribute(user, i + 1, "byval")) return false;
+  return true;
+}
+
 // Collects all pointers into a variable. Returns false if one of them escapes.
-static bool trace_pointers(LLVMValueRef alloca, Pointers *pointers) {
+static bool trace_pointers(LLVMValueRef alloca, Pointers *pointers, bool allows_by_value) {
   PUSH(*pointers, alloca);
   EACH (pointer, *pointers) {
     EACH_IR_USE (use, pointer) {
       LLVMValueRef user = LLVMGetUser(use);
       if (LLVMIsAGetElementPtrInst(user) || LLVMIsABitCastInst(user))
         PUSH(*pointers, user);
-      else if (!only_accesses(user, pointer))
+      else if (!only_accesses(user, pointer) &&
+               !(allows_by_value && passes_only_by_value(user, pointer)))
         return false;
     }
   }
   return true;
+}
+
+// Whether it points to a local variable that no other function can reach.
+bool is_out_of_reach(LLVMValueRef pointer) {
+  Pointers pointers = {0};
+  pointer = ir_strip_casts(pointer);
+  return LLVMIsAAllocaInst(pointer) && trace_pointers(pointer, &pointers, true);
 }
 
 static bool place_in_cache(Lowering *l, LLVMValueRef alloca) {
@@ -49,7 +64,7 @@ static bool place_in_cache(Lowering *l, LLVMValueRef alloca) {
   Pointers pointers = {0};
   // A large frame would push its callers' frames out to memory.
   if (fn->calls_setjmp || fn->cache_size + size > (uint64_t)fn->options->stack_cache_size / 8 ||
-      !trace_pointers(alloca, &pointers))
+      !trace_pointers(alloca, &pointers, false))
     return false;
   EACH (pointer, pointers) map_put(&l->cached_pointers, pointer, alloca);
   define_value(l, alloca, int_constant(32, fn->cache_size));

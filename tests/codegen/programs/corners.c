@@ -79,6 +79,22 @@ static NOINLINE Packed scramble(Packed p) {
   return p;
 }
 
+typedef struct {
+  uint32_t words[12];
+} Large;
+
+// It only reads its copy, but may change the original.
+static NOINLINE uint32_t peek(Large copy, Large *other, uint32_t index) {
+  other->words[index] += 5;
+  return copy.words[index];
+}
+
+static NOINLINE uint32_t pass_by_value(uint32_t index) {
+  Large shared = {{1, 2, 3, 4, 5, 6, 7, index}}, private = {{index, 9, 8, 7, 6, 5, 4, 3}};
+  uint32_t first = peek(shared, &shared, index);
+  return first * 100 + peek(private, &shared, index) + shared.words[index];
+}
+
 #define DIVIDE(x, d) mix((x) / (d)), mix((x) % (d))
 
 static NOINLINE void divide_by_constants(uint32_t u) {
@@ -96,6 +112,7 @@ int main(void) {
     mix(find(edges, 0x40000001 + i));
     mix(irreducible(edges[i], i));
     mix(rotate_values(edges[i], i, 7, i));
+    mix(pass_by_value(i));
     Packed before = packed;
     packed = scramble(packed);
     mix(packed.odd + packed.narrow + before.wide + kept[i]);
