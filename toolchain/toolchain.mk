@@ -2,6 +2,9 @@
 
 LLVM ?= 14
 LLVM_CONFIG := llvm-config-$(LLVM)
+ifeq ($(shell command -v $(LLVM_CONFIG)),)
+$(error LLVM $(LLVM) is missing: install the packages clang-$(LLVM) and llvm-$(LLVM)-dev)
+endif
 PATMOS_AR := llvm-ar-$(LLVM)
 LLVM_CPPFLAGS := -isystem $(shell $(LLVM_CONFIG) --includedir) -DPATCC_CLANG='"clang-$(LLVM)"'
 

@@ -34,10 +34,10 @@ case $part in
     done
     ;;
   stdio)
-    sources=("$libc"/stdio/!(nano-*|remove|vfprintf|vfscanf|*wprintf|*wscanf|*wc|*wchar|*ws|*wc_u|*wchar_u|*ws_u).c)
+    sources=("$libc"/stdio/!(nano-*|remove|vfprintf|vfscanf|*w@(printf|scanf|c|char|s)?(_u)).c)
     ;;
   stdlib)
-    sources=("$libc"/stdlib/!(*mallocr|arc4random*|wcsto@(d|l|ld|ll|ll_r|?max|ul|ull|ull_r)|rpmatch|strtodg|strtorx|ldtoa|system).c)
+    sources=("$libc"/stdlib/!(*mallocr|arc4random*|wcsto!(mbs*)|rpmatch|strtodg|strtorx|ldtoa).c)
     for entry in malloc free realloc calloc memalign valloc pvalloc mallinfo malloc_stats \
       malloc_usable_size mallopt; do
       variant "${entry}_r" "$libc/stdlib/mallocr.c" INTERNAL_NEWLIB "DEFINE_${entry^^}"
@@ -58,6 +58,6 @@ case $part in
   *) echo "$0: unknown part $part" >&2 && exit 2 ;;
 esac
 
-"$patcc" -c -O2 -w -fno-builtin -D_COMPILING_NEWLIB -DHAVE_RENAME -DHAVE_MMAP=0 \
+"$patcc" -c -O2 -w -fno-builtin -D_COMPILING_NEWLIB -DHAVE_RENAME -DHAVE_MMAP=0 -DNO_EXEC \
   -I"$libc/time" -I"$libm/common" \
   "${sources[@]}"

@@ -102,6 +102,14 @@ TEST(files_go_to_the_library_that_offers_them) {
   assert_int_equal(run->exit_code, 1);
 }
 
+TEST(standard_input_comes_from_the_uart) {
+  const char *elf = build("#include <stdio.h>\n"
+                          "int main(void) { char line[9]; fputs(fgets(line, 9, stdin), stdout); }");
+  const Process *run = RUN_OK(SDCOSIM, "run", elf, "--engine", "fast", "--max-cycles", "9000000",
+                              "--input", scratch_text("typed", "one\ntwo\n"));
+  assert_string_equal(run->out, "one\n");
+}
+
 #define PROGRAM(function, program)                                                                 \
   { .name = #function ": " program, .test_func = (function), .initial_state = (program) }
 
@@ -121,6 +129,7 @@ int main(int argc, char **argv) {
       cmocka_unit_test(reference_programs_give_their_results),
       cmocka_unit_test(a_program_that_dies_says_why),
       cmocka_unit_test(files_go_to_the_library_that_offers_them),
+      cmocka_unit_test(standard_input_comes_from_the_uart),
   };
   if (argc > 1) cmocka_set_test_filter(argv[1]);
   return cmocka_run_group_tests(tests, NULL, NULL);
