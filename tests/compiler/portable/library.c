@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
+#include <wctype.h>
 
 static void formats(void) {
   printf("%d %5u %-6x| %+03d %o %c %.3s %%\n", INT32_MIN, 42u, 0xbeefu, 7, 8u, 'z', "abcdef");
@@ -33,6 +34,8 @@ static void parsing(void) {
   wide = strtoll("99999999999999999999", NULL, 10);
   printf("%lld %d %.17g\n", wide, errno == ERANGE, strtod("1.7976931348623157e308", NULL));
   printf("%c %d %s\n", toupper(word[0]), !!isdigit(word[1]), strstr(word, "or"));
+  volatile wint_t letter = L'Q';
+  printf("%c\n", (char)towlower(letter));
 }
 
 static int compare(const void *a, const void *b) { return *(const int *)a - *(const int *)b; }
