@@ -71,12 +71,14 @@ module sd_block_sequencer (
   logic       pending_q;  // a command waits in these three, and in argument_o
   logic [5:0] index_q;
   logic [9:0] length_q;
-  logic       is_open, reading, unattended, refused, dispatch, failed, command_done;
+  logic       is_open, reading, unattended, by_token, dispatch, failed, command_done;
 
   assign is_open = stream_i != sd_block_pkg::StreamClosed;
   assign reading = stream_i == sd_block_pkg::StreamRead;
   assign unattended = !present_o && !manual_i;
-  assign refused = fault_i == sd_block_pkg::ErrWriteCrc || fault_i == sd_block_pkg::ErrWriteFailed;
+  // A write that has gone wrong is ended by CMD12, but the card must be out of busy for that.
+  assign by_token = is_open && !reading &&
+                    (fault_i == sd_block_pkg::ErrNone || fault_i == sd_block_pkg::ErrBusyTimeout);
   assign dispatch = state_q == Idle && pending_q;
   assign failed = link_done_i && !starting_o && link_error_i != sd_block_pkg::ErrNone;
   assign command_done = state_q == Command && link_done_i && !failed;
@@ -127,7 +129,7 @@ module sd_block_sequencer (
       Idle: begin
         if (pending_q ? index_q == sd_block_pkg::CmdRestart : unattended) state_d = Starting;
         else if (pending_q && index_q != sd_block_pkg::CmdStop) state_d = Command;
-        else if (pending_q) state_d = is_open && !reading && !refused ? StopToken : StopCommand;
+        else if (pending_q) state_d = by_token ? StopToken : StopCommand;
       end
       Starting: if (start_done_i) state_d = Finish;
       // A write is stopped only when its buffers are empty.

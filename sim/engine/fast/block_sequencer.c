@@ -42,8 +42,8 @@ static SequenceState dispatch(Block *block) {
     return SEQUENCE_STARTING;
   }
   if (index != CMD_STOP) return SEQUENCE_COMMAND;
-  bool refused = queue->fault == BLOCK_WRITE_CRC || queue->fault == BLOCK_WRITE_FAILED;
-  return queue->stream == STREAM_WRITE && !refused ? SEQUENCE_STOP_TOKEN : SEQUENCE_STOP_COMMAND;
+  bool in_order = queue->fault == BLOCK_OK || queue->fault == BLOCK_BUSY_TIMEOUT;
+  return queue->stream == STREAM_WRITE && in_order ? SEQUENCE_STOP_TOKEN : SEQUENCE_STOP_COMMAND;
 }
 
 /* For the states that ask nothing of the link. */
