@@ -12,6 +12,7 @@ static struct {
   uint32_t first, next; /* blocks of the open run, as the caller sees it */
   /* Where the last single block and the last run ended, for each direction. */
   uint32_t single_end[WRITING + 1], run_end[WRITING + 1];
+  uint32_t told;  /* the caller has been told that the blocks before this one are written */
   bool rewriting; /* blocks of a failed run, which must not begin another */
 } stream;
 
@@ -81,10 +82,12 @@ static __attribute__((noinline)) SDErr rescue(SDErr fault, uint32_t unsent) {
   SDErr error = stop_writing(fault, failed - stream.first);
   if (!error && card_lacks_runs(fault)) fault = SD_SUCCESS;
 
+  if (error) sd_card.lost_write = true;
   stream.rewriting = true;
   for (uint32_t i = 0; i < unsent && !error; i++) {
     error = i == 0 && fault ? fault : sd_write_single(failed + i, saved[i]);
     if (error) error = sd_retry(error, failed + i, 0, saved[i]);
+    if (error && failed + i < stream.told) sd_card.lost_write = true;
   }
   stream.rewriting = false;
   return error;
@@ -94,9 +97,9 @@ static SDErr finish_writing(void) {
   close_run();
   block_wait_while_full(2);
   uint32_t state = block_wait_while_full(1);
-  SDErr fault = block_error(SDB_STATE_FAULT(state));
-  SDErr error = fault ? rescue(fault, SDB_STATE_FULL(state))
-                      : stop_writing(SD_SUCCESS, stream.next - stream.first);
+  if (SDB_STATE_FAULT(state))
+    return rescue(block_error(SDB_STATE_FAULT(state)), SDB_STATE_FULL(state));
+  SDErr error = stop_writing(SD_SUCCESS, stream.next - stream.first);
   if (error) sd_card.lost_write = true;
   return error;
 }
@@ -110,7 +113,8 @@ SDErr sd_transfer_finish(void) {
 static SDErr leave_run(void) {
   bool writing = stream.open == WRITING;
   SDErr error = sd_transfer_finish();
-  return error && writing && error != SD_BUSY_TIMEOUT ? SD_WRITE_LOST : error;
+  sd_card.earlier_failed = error && writing;
+  return error;
 }
 
 /* Readies the controller for a block that does not continue the open run. */
@@ -124,7 +128,7 @@ static __attribute__((noinline)) SDErr turn_to(Direction direction, uint32_t blo
   error = block_issue(direction == READING ? SDB_READ_STREAM : SDB_WRITE_STREAM, block);
   if (error) return error;
   stream.open = direction;
-  stream.first = stream.next = block;
+  stream.first = stream.next = stream.told = block;
   return SD_SUCCESS;
 }
 
@@ -161,5 +165,6 @@ SDErr sd_transfer_write(uint32_t block, const uint8_t *data, bool more) {
   block_copy_to_buffer(buffer_of(block), data);
   SDB_NEXT = 0;
   stream.next = block + 1;
+  if (!more) stream.told = block + 1;
   return SD_SUCCESS;
 }

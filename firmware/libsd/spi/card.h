@@ -43,6 +43,7 @@ typedef struct {
   unsigned address_shift; /* from a block's number to its address */
   bool multi_block;       /* the earliest MMCs lack it */
   bool lost_write;        /* an accepted block may not have been stored; sd_sync will say so */
+  bool earlier_failed;    /* the error is that of a block written behind, so no retry can mend it */
   uint8_t r1;             /* the last command's response */
 } SdCard;
 

@@ -87,11 +87,12 @@ __attribute__((noinline)) SDErr sd_retry(SDErr error, uint32_t block, uint8_t *i
                                          const uint8_t *from) {
   for (int attempts = 1; error; attempts++) {
     needs_recovery = !leaves_card_ready(error);
-    if (attempts == SD_ATTEMPTS || !worth_retrying(error)) break;
+    if (attempts == SD_ATTEMPTS || !worth_retrying(error) || sd_card.earlier_failed) break;
     SDErr recovery = needs_recovery ? recover() : SD_SUCCESS;
     if (recovery) return recovery;
     error = attempt(block, into, from, false);
   }
+  sd_card.earlier_failed = false;
   return error;
 }
 
