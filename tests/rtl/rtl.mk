@@ -20,6 +20,9 @@ endef
 
 $(eval $(call controller_test,sd-host-ctrl,sd_host_ctrl,tests/rtl/sd_host_ctrl_test.c))
 $(eval $(call controller_test,assertions,puppet_ctrl,tests/rtl/assertions_test.c))
+$(eval $(call controller_test,block-controller,sd_block_ctrl,tests/block/controller_test.c tests/block/card.c))
+$(eval $(call controller_test,block-model,sd_block_ctrl,tests/block/model_test.c tests/block/card.c \
+  $(wildcard sim/engine/fast/block_*.c)))
 
 TIDY += tests/rtl/harness_model.cpp
 $(BUILD)/tidy/tests/rtl/harness_model.cpp.ok: $(HARNESS)/sd_host_ctrl.o
