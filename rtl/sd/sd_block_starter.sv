@@ -39,6 +39,7 @@ module sd_block_starter (
     Settle,
     GoIdle,
     Flush,
+    Release,
     FlushStop,
     AskVersion,
     CrcOn,
@@ -61,7 +62,7 @@ module sd_block_starter (
   assign by_block_o = family_o == sd_block_pkg::FamilySd2 && ocr_o[30];
   assign done_o     = link_done_i && state_q != Idle && state_d == Idle;
   assign crc_on_o   = link_done_i && state_q == CrcOn && !failed;
-  assign deselect_o = state_q == PowerUp;
+  assign deselect_o = state_q == PowerUp || state_q == Release;
 
   always_comb begin
     op_o       = sd_block_pkg::OpCommand;
@@ -74,6 +75,7 @@ module sd_block_starter (
       Settle:     op_o = sd_block_pkg::OpReady;
       GoIdle:     index_o = 6'd0;
       Flush:      {op_o, length_o} = {sd_block_pkg::OpSkip, FlushBytes};
+      Release:    {op_o, length_o} = {sd_block_pkg::OpSkip, 10'd1};
       FlushStop:  op_o = sd_block_pkg::OpStop;
       AskVersion: {index_o, argument_o} = {6'd8, 32'(VoltageAndPattern)};
       CrcOn:      {index_o, argument_o} = {6'd59, 32'd1};
@@ -107,7 +109,8 @@ module sd_block_starter (
         else if (!again_q) state_d = Flush;  // it may be inside a block, or inside a CMD25
         else error_o = line_low_i ? sd_block_pkg::ErrBusyTimeout : sd_block_pkg::ErrNoCard;
       end
-      Flush:     state_d = FlushStop;
+      Flush:     state_d = Release;
+      Release:   state_d = FlushStop;  // no late answer to CMD0 can now meet the token
       FlushStop: {state_d, again_d} = {GoIdle, 1'b1};
       AskVersion: begin
         family_d = failed ? sd_block_pkg::FamilySd1 : sd_block_pkg::FamilySd2;

@@ -126,6 +126,7 @@ TEST(starts_cards_with_quirks) {
       "card.low_until_cmd0=yes card.cmd0_junk=3 card.refuse_cmd59=once card.busy_after_cmd55=4",
       "card.response_gap=16 card.zero_before_register=yes card.needs_mosi_high=yes",
       "card.refuse_cmd59=always card.read_crc_when_off=no",
+      "fault.a.kind=no-answer fault.a.command=CMD0",
       "fault.a.kind=refuse-command fault.a.command=CMD8"};
   for (size_t i = 0; i < COUNT_OF(quirks); i++) {
     start(quirks[i]);

@@ -79,7 +79,8 @@ TEST(mends_a_fault_at_any_block) {
 
 TEST(mends_a_fault_at_any_command) {
   static const char *const kinds[] = {"no-answer", "flip-command", "refuse-command"};
-  static const char *const commands[] = {"CMD8", "ACMD41", "CMD9", "CMD12", "CMD18", "CMD25"};
+  static const char *const commands[] = {"CMD0",  "CMD8",  "ACMD41", "CMD9",
+                                         "CMD12", "CMD18", "CMD25"};
   for (size_t i = 0; i < COUNT_OF(kinds); i++)
     for (size_t j = 0; j < COUNT_OF(commands); j++)
       run_on_card(0, exercise(),

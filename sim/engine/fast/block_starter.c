@@ -11,6 +11,7 @@ Request starter_request(const Starter *starter) {
       [START_SETTLE] = {.action = DO_READY},
       [START_GO_IDLE] = {DO_COMMAND, .index = CMD_GO_IDLE},
       [START_FLUSH] = {DO_SKIP, .length = FLUSH_BYTES},
+      [START_RELEASE] = {DO_SKIP, .length = 1, .deselect = true},
       [START_FLUSH_STOP] = {.action = DO_STOP},
       [START_ASK_VERSION] = {DO_COMMAND, CMD_SEND_IF_COND, .argument = VOLTAGE_AND_PATTERN},
       [START_CRC_ON] = {DO_COMMAND, CMD_CRC_ON_OFF, .argument = 1},
@@ -70,7 +71,8 @@ static StartStep next_step(Block *block, uint64_t now) {
   case START_SELECT: return START_SETTLE;
   case START_SETTLE:
   case START_FLUSH_STOP: return START_GO_IDLE;
-  case START_FLUSH: return START_FLUSH_STOP;
+  case START_FLUSH: return START_RELEASE;
+  case START_RELEASE: return START_FLUSH_STOP;
   case START_GO_IDLE:
     if (!link->error) return START_ASK_VERSION;
     if (!starter->again) return START_FLUSH;
