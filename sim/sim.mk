@@ -44,3 +44,7 @@ run: all ## write and read a file on the Verilated design, and print the kB/s
 waves: all ## open the waves of `make run` in GTKWave
 	$(Q)test -f $(DEMO_WAVES) || $(record_demo)
 	$(SDCOSIM) view $(DEMO_WAVES)
+
+.PHONY: thesis
+thesis: all ## repeat the thesis's measurements with our firmware; LARGEST=8 for a short version
+	$(Q)scripts/thesis/thesis.sh $(SDCOSIM) $(BUILD)/thesis $(LARGEST)

@@ -60,6 +60,15 @@ TEST(shards_merge_into_the_whole) {
       CLI(0, "sweep", "--merge", scratch("2.json"), scratch("1.json"), "--csv", "-")->out, whole);
 }
 
+TEST(the_thesis_experiments_stand_beside_the_published_times) {
+  const char *out = RUN_OK("scripts/thesis/thesis.sh", SDCOSIM, scratch("thesis"), "2")->out;
+  assert_int_equal(count_of(out, "\nTable 2"), 8);
+  assert_int_equal(count_of(out, "\n     2 "), 8);
+  assert_contains(out, "\n     2     12.850 ");
+  assert_lacks(out, " 0.000");
+  RUN_OK("xmllint", "--noout", scratch("thesis/thesis.svg"));
+}
+
 TEST(bad_input_is_refused_before_anything_runs) {
   REFUSED(2, "bench.clkdiv", "sweep", "--clkdiv", "2,0");
   REFUSED(2, "limit of 10000", "sweep", "--clkdiv", "1..200", "--seed", "1..200");
@@ -74,6 +83,7 @@ int main(void) {
       cmocka_unit_test(the_page_stands_alone_and_keeps_names_as_text),
       cmocka_unit_test(probes_find_the_timeouts),
       cmocka_unit_test(shards_merge_into_the_whole),
+      cmocka_unit_test(the_thesis_experiments_stand_beside_the_published_times),
       cmocka_unit_test(bad_input_is_refused_before_anything_runs),
   };
   return cmocka_run_group_tests_name("sweep", tests, NULL, NULL);
