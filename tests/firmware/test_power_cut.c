@@ -181,7 +181,8 @@ static void cut_everywhere(Geometry geometry) {
   before = tree_of_image(image);
   memory_disk.on_block = record_write;
   memory_disk.on_sync = record_sync;
-  cuts = 0;
+  write_count = cuts = 0;
+  writes = NULL; /* in case an earlier test failed */
 
   STEP(fat_mkdir("logs"));
   grow_two_files();
