@@ -4,6 +4,7 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "sim/board/restart.h"
 #include "sim/simulation/progress.h"
 #include "sim/util/file.h"
 #include "sim/util/memory.h"
@@ -169,6 +170,7 @@ static void reset_host(Simulation *simulation, Engine *engine) {
   Board *boards[] = {simulation->board, simulation->twin};
   for (size_t i = 0; i < COUNT_OF(boards) && boards[i]; i++) {
     program_install(simulation->program, boards[i]);
+    restart_prepare(boards[i]);
     if (simulation->powered_off) boards[i]->entry = BOOT_ROM_SPIN;
   }
   simulation->reset_wanted = false;
