@@ -146,26 +146,26 @@ static bool copy_files(const Volume *volume, Strings *files, const char *target,
 }
 
 /* `folder` is absolute, so that no file looks like an option or a drive. `target` ends with /. */
-static bool add_folder(const Volume *volume, const char *folder, const char *target, size_t *dots,
+static bool add_folder(const Volume *volume, const char *folder, const char *target, size_t *marks,
                        Error *error) {
   Strings names = {0}, files = {0};
   bool ok = read_names(folder, 0, &names, error);
   for (size_t i = 0; ok && i < names.count; i++) {
-    bool dotted = long_name_needs_dot(names.items[i]);
-    *dots += dotted;
+    bool marked = long_name_needs_mark(names.items[i]);
+    *marks += marked;
     char *path = format_string("%s/%s", folder, names.items[i]);
-    char *name = format_string("%s%s", names.items[i], dotted ? "." : "");
+    char *name = format_string("%s%s", names.items[i], marked ? LONG_NAME_MARK : "");
     if (path_is_folder(path)) {
       Strings argv = mtools_argv(volume, "mmd -D s");
       strings_take(&argv, mtools_path(target, name));
       char *below = format_string("%s%s/", target, name);
-      ok = mtools_succeeds(&argv, error) && add_folder(volume, path, below, dots, error);
+      ok = mtools_succeeds(&argv, error) && add_folder(volume, path, below, marks, error);
       free(below);
     } else {
-      if (dotted || files.count == FILES_PER_COPY)
+      if (marked || files.count == FILES_PER_COPY)
         ok = copy_files(volume, &files, target, "", error);
       strings_add(&files, path);
-      if (ok && dotted) ok = copy_files(volume, &files, target, name, error);
+      if (ok && marked) ok = copy_files(volume, &files, target, name, error);
     }
     free(name);
     free(path);
@@ -183,9 +183,9 @@ bool volume_add_folder(const Volume *volume, const char *folder, Error *error) {
     return FAIL(error, "%s needs %s bytes, and the volume holds %s", folder,
                 count_text(needed).text, count_text(room).text);
   char *absolute = path_absolute(folder);
-  size_t dots = 0;
-  bool ok = add_folder(volume, absolute, "/", &dots, error) &&
-            long_names_remove_dots(volume, dots, error);
+  size_t marks = 0;
+  bool ok = add_folder(volume, absolute, "/", &marks, error) &&
+            long_names_remove_marks(volume, marks, error);
   free(absolute);
   return ok || FAIL(error, "cannot copy %s to the volume: %s", folder, error->text);
 }

@@ -6,14 +6,9 @@
 
 static const char *sample_folder(void) {
   if (path_exists(scratch("in"))) return scratch("in");
-  scratch_text("in/\xc3\xa5r/\xc5\x82\xc3\xb3"
-               "d\xc5\xba"
-               "1234.txt",
-               "accents that a short name cannot hold");
+  scratch_text("in/år/łódź1234.txt", "accents that a short name cannot hold");
   scratch_text("in/-a file.txt", "first\n");
-  scratch_text("in/logs [2020]/bl\xc3\xa5"
-               "b\xc3\xa6r.csv",
-               "1,2\n");
+  scratch_text("in/logs [2020]/blåbær.csv", "1,2\n");
   scratch_text("in/logs [2020]/deep/$(x);.txt", "");
   return scratch("in");
 }
@@ -54,13 +49,8 @@ TEST(nothing_is_overwritten_unasked) {
   const char *mine = scratch_text("mine/-a file.txt", "mine");
   REFUSED(2, "exists already", "image", "extract", image, scratch("mine"));
   assert_string_equal(contents_of(mine, NULL), "mine");
-  CLI(0, "image", "extract", image, scratch("mine"),
-      "LOGS [2020]/bl\xc3\xa5"
-      "b\xc3\xa6r.csv");
-  assert_string_equal(contents_of(scratch("mine/bl\xc3\xa5"
-                                          "b\xc3\xa6r.csv"),
-                                  NULL),
-                      "1,2\n");
+  CLI(0, "image", "extract", image, scratch("mine"), "LOGS [2020]/blåbær.csv");
+  assert_string_equal(contents_of(scratch("mine/blåbær.csv"), NULL), "1,2\n");
   REFUSED(2, "not on the volume", "image", "extract", image, scratch("mine"), "/nothing");
 }
 
