@@ -7,10 +7,17 @@
 
 /* The wording of dosfstools 4.2. Anything that is not listed counts as harm. */
 static const char *const harmless[] = {
-    "Reclaimed * unused cluster*",          "Free cluster summary wrong*",
-    "Free cluster summary uninitialized*",  "Auto-correcting.",
-    "FATs differ but appear to be intact.", "Using first FAT.",
-    "Orphaned long file name part*",        "Auto-deleting.",
+    "Reclaimed * unused cluster*",
+    "/*", /* the file that the next line is about */
+    "File size is * bytes, cluster chain length is > * bytes.",
+    "Truncating file to * bytes.",
+    "Free cluster summary wrong*",
+    "Free cluster summary uninitialized*",
+    "Auto-correcting.",
+    "FATs differ but appear to be intact.",
+    "Using first FAT.",
+    "Orphaned long file name part*",
+    "Auto-deleting.",
 };
 
 bool damage_is_harmless(const char *findings) {
