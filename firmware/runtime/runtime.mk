@@ -67,6 +67,8 @@ $(PATMOS_SYSROOT)/lib/crt0.o: $(RUNTIME_BUILD)/start/crt0.o
 	$(Q)cp $< $@
 
 TIDY += $(wildcard $(RUNTIME)/*/*.c)
-PATMOS_TIDY_FLAGS := --target=sparc-none-elf -nostdlibinc -idirafter $(PATMOS_SYSROOT)/include
+# clang refuses C in a naked function, which is how Patmos's interrupt handlers are written.
+PATMOS_TIDY_FLAGS := --target=sparc-none-elf -nostdlibinc -idirafter $(PATMOS_SYSROOT)/include \
+                     -Dnaked=noinline
 $(BUILD)/tidy/$(RUNTIME)/%: TIDY_FLAGS = $(PATMOS_TIDY_FLAGS) -fno-builtin
 $(patsubst %,$(BUILD)/tidy/%.ok,$(wildcard $(RUNTIME)/*/*.c)): | $(PATMOS_HEADERS)

@@ -47,8 +47,8 @@ static void add_flags(Strings *argv, const Assignments *assignments, unsigned ke
 
 char *child_command_text(const char *const *words, const Assignments *assignments) {
   Strings argv = {0};
-  for (size_t i = 0; words[i]; i++) strings_add(&argv, words[i]);
   bool takes_bench_flags = strcmp(words[1], "regress") != 0;
+  for (size_t i = 0; words[i]; i++) strings_add(&argv, words[i]);
   add_flags(&argv, assignments, KEYS_BOARD | KEYS_CARD | (takes_bench_flags ? KEYS_BENCH : 0));
   char *text = command_text((const char *const *)argv.items);
   strings_free(&argv);

@@ -22,8 +22,8 @@ static const char *const leaves[] = {
     "Report 2017 fifth.doc",
     "æøå",
     "thirteen.char",
-    "A name that is so long that its pieces are likely to reach from one sector into the next one, "
-    "and with small clusters into the next cluster too"};
+    ("A name that is so long that its pieces are likely to reach from one sector into the next "
+     "one, and with small clusters into the next cluster too")};
 #define NAMES (COUNT_OF(folders) * COUNT_OF(leaves))
 
 typedef struct {

@@ -10,6 +10,12 @@
  * Labels are unique only while the functions are not inlined. */
 #include "libsd/spi/bus.h"
 
+#ifdef __patmos__
+#define LOOP_CLOBBERS "$p1", "$p2", "memory"
+#else /* clang-tidy knows no predicate registers */
+#define LOOP_CLOBBERS "memory"
+#endif
+
 #ifdef SD_HOST_PORT
 
 void spi_calibrate(void) {}
@@ -67,7 +73,7 @@ static __attribute__((noinline)) uint32_t receive(uint8_t *data, uint8_t *end) {
         [scratch] "=&r"(scratch)
       : [end] "r"(end), [port] "r"(SD_PORT_BASE), [idle] "r"(SPI_IDLE),
         [table] "r"(spi_crc16_table), [turns] "r"(delay_turns)
-      : "$p1", "$p2", "memory");
+      : LOOP_CLOBBERS);
   /* clang-format on */
   return (scratch ? TOO_EARLY : 0) | high << 8 | low;
 }
@@ -102,7 +108,7 @@ static __attribute__((noinline)) uint32_t send(const uint8_t *data, const uint8_
         [scratch] "=&r"(scratch)
       : [last] "r"(end - 1), [port] "r"(SD_PORT_BASE),
         [table] "r"(spi_crc16_table), [turns] "r"(delay_turns)
-      : "$p1", "$p2", "memory");
+      : LOOP_CLOBBERS);
   /* clang-format on */
   return (scratch ? TOO_EARLY : 0) | high << 8 | low;
 }

@@ -78,7 +78,7 @@ static uint32_t auxiliary_status(const Block *block) {
   const Sequencer *sequencer = &block->sequencer;
   const unsigned timeouts = 1 << BLOCK_NO_RESPONSE | 1 << BLOCK_READ_TIMEOUT |
                             1 << BLOCK_BUSY_TIMEOUT | 1 << BLOCK_NO_CARD | 1 << BLOCK_START_TIMEOUT;
-  bool timed_out = timeouts >> sequencer->error & 1, bad_data = sequencer->error && !timed_out;
+  unsigned timed_out = timeouts >> sequencer->error & 1, bad_data = sequencer->error && !timed_out;
   return block->settings.valid | sequencer->present << 1 | block_is_busy(block) << 2 |
          sequencer->status_valid << 3 | timed_out << 4 | bad_data << 5;
 }
