@@ -9,7 +9,6 @@ FST_OBJECTS := $(patsubst %,$(BUILD)/obj/fst/%.o,fstapi lz4 fastlz)
 $(BUILD)/obj/fst/%.o:
 	$(call announce,CC)
 	$(Q)$(CC) -O1 -w -DFST_CONFIG_INCLUDE='"fst_config.h"' -c -o $@ $(FST_HOME)/gtkwave/$*.c
-$(BUILD)/tidy/sim/waves/fst.c.ok: EXTRA_CPPFLAGS = -isystem $(FST_HOME)
 $(call objects,sim/waves/fst.c) $(BUILD)/tidy/sim/waves/fst.c.ok: \
   EXTRA_CPPFLAGS = -isystem $(FST_HOME)
 
@@ -30,7 +29,7 @@ ALL += $(SHIPPED_LAYOUTS)
 
 DEMO_WAVES := traces/start-up.vcd
 record_demo = $(SDCOSIM) bench file-read --size 512 --waves $(DEMO_WAVES) \
-                --trigger read --before 1s --after 300us > /dev/null
+                --trigger command:CMD17 --before 1s --after 535us > /dev/null
 
 .PHONY: run waves
 run: all ## write and read a file on the Verilated design, and print the kB/s

@@ -183,7 +183,7 @@ void waves_transaction(Waves *waves, const SdmTransaction *transaction) {
     set(waves, start, RESPONSE, 0xff);
     offer_focus(waves, start, transaction->block == SDM_NO_BLOCK ? RANK_COMMAND : RANK_BLOCK);
   } else if (transaction->kind == SDM_LOG_RESPONSE) {
-    set(waves, start, RESPONSE, transaction->value);
+    set(waves, transaction->end, RESPONSE, transaction->value);
   }
 }
 
