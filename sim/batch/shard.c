@@ -69,6 +69,9 @@ static bool check_shard(const json_t *results, const json_t *first, const char *
   if (first && (count != shard_field(first, "count") ||
                 shard_field(results, "fingerprint") != shard_field(first, "fingerprint")))
     return FAIL(error, "it is a shard of another %s than the first file", kind);
+  size_t wanted = shard_size((Shard){number, count}, shard_field(results, "total"));
+  size_t done = json_array_size(json_object_get(results, "items"));
+  if (done != wanted) return FAIL(error, "the shard has only %zu of its %zu runs", done, wanted);
   if (seen[(size_t)number]) return FAIL(error, "shard %.0f/%.0f is given twice", number, count);
   return seen[(size_t)number] = true;
 }

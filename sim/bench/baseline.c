@@ -24,31 +24,31 @@ json_t *baseline_read(const char *path, const Strings *workloads, Error *error) 
   return NULL;
 }
 
-static void print_changed_settings(const json_t *baseline, const json_t *bench) {
+static void print_changed_settings(FILE *out, const json_t *baseline, const json_t *bench) {
   const char *name;
   json_t *value;
   json_object_foreach(json_object_get(baseline, "settings"), name, value) {
     if (!json_equal(value, json_object_get(json_object_get(bench, "settings"), name)))
-      printf("  (the baseline had another %s)\n", name);
+      fprintf(out, "  (the baseline had another %s)\n", name);
   }
 }
 
-bool baseline_holds(const json_t *baseline, const json_t *bench, double tolerance) {
+bool baseline_holds(FILE *out, const json_t *baseline, const json_t *bench, double tolerance) {
   bool holds = true;
-  puts("\nSpeed against the baseline:");
-  print_changed_settings(baseline, bench);
+  fputs("\nSpeed against the baseline:\n", out);
+  print_changed_settings(out, baseline, bench);
   size_t i;
   const json_t *result;
   json_array_foreach(json_object_get(bench, "results"), i, result) {
     const char *name = json_get_text(result, "workload");
     double before = rate_of(bench_result(baseline, name));
     if (before <= 0) {
-      printf("  %-11s not in the baseline\n", name);
+      fprintf(out, "  %-11s not in the baseline\n", name);
       continue;
     }
     double change = rate_of(result) / before - 1;
     bool dropped = change < -tolerance - 1e-9; /* the file's figures are rounded */
-    printf("  %-11s %+7.2f%%%s\n", name, 100 * change, dropped ? "  DROPPED" : "");
+    fprintf(out, "  %-11s %+7.2f%%%s\n", name, 100 * change, dropped ? "  DROPPED" : "");
     holds &= !dropped;
   }
   return holds;

@@ -7,6 +7,7 @@
 #define SIM_BENCH_BENCH_H
 
 #include <jansson.h>
+#include <stdio.h>
 
 #include "sim/config/settings.h"
 #include "sim/util/strings.h"
@@ -32,7 +33,7 @@ const char *bench_caveat(const json_t *bench);
 /* Null unless the file holds results for one of the workloads. */
 json_t *baseline_read(const char *path, const Strings *workloads, Error *error);
 /* Prints the comparison. False if a workload has slowed by more than that fraction. */
-bool baseline_holds(const json_t *baseline, const json_t *bench, double tolerance);
+bool baseline_holds(FILE *out, const json_t *baseline, const json_t *bench, double tolerance);
 
 /* The item of "results" for that workload, or null. */
 json_t *bench_result(const json_t *bench, const char *workload);

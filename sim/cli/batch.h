@@ -23,12 +23,16 @@ typedef struct {
 typedef struct {
   uint64_t workers;
   Shard shard;
+  const char *outputs[MOST_OPTIONS];
+  size_t output_count;
   FILE *console; /* standard error if a report goes to standard output */
 } Batch;
 
 /* `reports` ends with a null printer; the JSON is not among them. */
 bool batch_prepare(Batch *batch, const Arguments *arguments, const BatchReport *reports,
                    Error *error);
+/* Fails if a report would replace a file that one of the simulations reads. */
+bool batch_spares_inputs(const Batch *batch, const Assignments *settings, Error *error);
 bool batch_write_reports(const json_t *results, const Arguments *arguments,
                          const BatchReport *reports, Error *error);
 

@@ -46,8 +46,10 @@ static int measure(const Settings *settings, const json_t *baseline, double tole
   if (*json_get_text(bench, "error"))
     fprintf(stderr, "sdcosim: %s\n", json_get_text(bench, "error"));
   bool refused = json_object_get(bench, "refused");
-  if (!refused && (!json_path || strcmp(json_path, "-") != 0)) bench_print(bench);
-  if (!refused && baseline) passed &= baseline_holds(baseline, bench, tolerance);
+  bool json_on_stdout = json_path && strcmp(json_path, "-") == 0;
+  if (!refused && !json_on_stdout) bench_print(bench);
+  if (!refused && baseline)
+    passed &= baseline_holds(json_on_stdout ? stderr : stdout, baseline, bench, tolerance);
   int code = interruption() ? 128 + interruption()
              : refused      ? EXIT_BAD_INPUT
              : passed       ? 0

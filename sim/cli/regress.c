@@ -109,6 +109,9 @@ static int regress(Regression *regression, Error *error) {
     return merge_shards(regression, error) ? report(regression, error) : -1;
   if (!cases_discover(&regression->cases, &arguments->operands, &arguments->assignments, error))
     return -1;
+  for (size_t i = 0; i < regression->cases.count; i++)
+    if (!batch_spares_inputs(&regression->batch, &regression->cases.items[i].settings, error))
+      return -1;
   if (!arguments->options[LIST])
     return run_cases(regression, error) ? report(regression, error) : -1;
   for (size_t job = 0; job < shard_size(regression->batch.shard, regression->cases.count); job++)

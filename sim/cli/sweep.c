@@ -54,6 +54,8 @@ static bool run_points(Sweep *sweep, const Arguments *arguments, Error *error) {
   arguments_collect(arguments, "bench.workloads", &assignments);
   bool ok = plan_create(&sweep->plan, &assignments,
                         !given[NO_TIMEOUTS] && (given[TIMEOUTS] || given[HTML]), error);
+  for (size_t i = 0; ok && i < sweep->plan.count; i++)
+    ok = batch_spares_inputs(&sweep->batch, &sweep->plan.points[i].settings, error);
   if (ok) {
     Strings commands = {0};
     for (size_t i = 0; i < sweep->plan.count; i++)

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "sim/config/settings.h"
+#include "sim/util/file.h"
 #include "sim/util/memory.h"
 
 #define FIELD(member) offsetof(Settings, member)
@@ -123,6 +124,26 @@ char *key_resolve_value(const Assignment *assignment) {
   bool is_path =
       key && (key->type == KEY_PATH || (key->type == KEY_NAME_OR_PATH && strpbrk(value, "./\\")));
   return is_path ? assignment_path(assignment, value) : copy_string(value);
+}
+
+static bool reads_file(const Assignment *assignment, const char *path) {
+  static const char *const inputs[] = {"image.file",    "run.program",  "run.input",
+                                       "bench.program", "card.profile", "run.controller"};
+  bool reads = assignment->file && path_is_same(assignment->file, path);
+  for (size_t i = 0; !reads && i < COUNT_OF(inputs); i++) {
+    if (strcmp(assignment->key, inputs[i]) != 0) continue;
+    char *input = key_resolve_value(assignment);
+    reads = path_is_same(input, path);
+    free(input);
+  }
+  return reads;
+}
+
+bool keys_spare_inputs(const Assignments *assignments, const char *output, Error *error) {
+  for (size_t i = 0; i < assignments->count; i++)
+    if (reads_file(&assignments->items[i], output))
+      return FAIL(error, "%s is an input, so it cannot be an output too", output);
+  return true;
 }
 
 /* A fault's keys are offered with the user's own label, taken from `wanted`. */

@@ -50,6 +50,8 @@ extern const size_t key_count;
 const Key *key_named(const char *name);
 /* The assignment's value, with a path made relative to the working folder. To be freed. */
 char *key_resolve_value(const Assignment *assignment);
+/* Fails if `output` is a file that the assignments come from, or one that they name as an input. */
+bool keys_spare_inputs(const Assignments *assignments, const char *output, Error *error);
 /* Says that `name` is unknown, and what the nearest key is, among the bench's, the card's and
  * `more`, which may be null. Returns false. */
 bool key_unknown(const char *name, const Strings *more, Error *error);

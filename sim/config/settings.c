@@ -114,18 +114,14 @@ static bool check_image(const Settings *settings, Error *error) {
 }
 
 /* Found now, these mistakes cost neither a long run nor one of the user's files. */
-static bool check_outputs(const Settings *settings, Error *error) {
-  const char *inputs[] = {settings->image.file, settings->run.program, settings->run.input,
-                          settings->bench.program, settings->card_profile};
+static bool check_outputs(const Settings *settings, const Assignments *assignments, Error *error) {
   const char *outputs[] = {settings->output.json, settings->output.log, settings->output.trace_insn,
                            settings->image.save,  settings->waves.file, settings->waves.spi,
                            settings->waves.design};
   for (size_t i = 0; i < COUNT_OF(outputs); i++) {
     if (!outputs[i]) continue;
-    if (!file_can_create(outputs[i], error)) return false;
-    for (size_t j = 0; j < COUNT_OF(inputs); j++)
-      if (inputs[j] && path_is_same(inputs[j], outputs[i]))
-        return FAIL(error, "%s is an input, so it cannot be an output too", outputs[i]);
+    if (!file_can_create(outputs[i], error) || !keys_spare_inputs(assignments, outputs[i], error))
+      return false;
     for (size_t j = 0; j < i; j++)
       if (outputs[j] && strcmp(outputs[j], outputs[i]) == 0)
         return FAIL(error, "%s is named for two outputs", outputs[i]);
@@ -157,7 +153,7 @@ static bool apply(Settings *settings, const Assignments *assignments, Error *err
     sdm_config_destroy(settings->card);
     settings->card = NULL;
   }
-  return check_image(settings, error) && check_outputs(settings, error);
+  return check_image(settings, error) && check_outputs(settings, assignments, error);
 }
 
 Settings *settings_create(const Assignments *assignments, Error *error) {

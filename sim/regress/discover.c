@@ -118,12 +118,15 @@ static bool add_matches(Cases *cases, const char *given, const Assignments *over
     ok = scenario_load(cases, paths.items[i], names.items[i], overrides, error);
     matched += keep_wanted(cases, first, earlier, strlen(names.items[i]), choice);
   }
+  if (ok && !matched)
+    ok = paths.count && !choice
+             ? FAIL(error, "\"%s\" matches only scenarios for another controller", given)
+             : FAIL(error, "no scenario matches \"%s\"; regress --list shows the built-in ones",
+                    given);
   strings_free(&paths);
   strings_free(&names);
   free(pattern);
-  return ok &&
-         (matched ||
-          FAIL(error, "no scenario matches \"%s\"; regress --list shows the built-in ones", given));
+  return ok;
 }
 
 bool cases_discover(Cases *cases, const Strings *patterns, const Assignments *overrides,

@@ -148,10 +148,12 @@ void sweep_print_table(FILE *out, const json_t *results) {
   json_t *items = sweep_measurements(results), *waits = sweep_waits(results), *group;
   print_table(out, table_of_results(items));
   Table hardware = table_of_hardware(items);
-  if (hardware.cells.count > 2 * hardware.columns)
+  if (hardware.cells.count > 2 * hardware.columns) {
+    fputs("Area is Yosys's estimate for the controller, once `make synth` has run.\n", out);
     print_table(out, hardware);
-  else
+  } else {
     strings_free(&hardware.cells);
+  }
   const char *key;
   json_object_foreach(waits, key, group) {
     if (json_is_true(json_object_get(json_array_get(group, 0), "probe")))

@@ -72,7 +72,7 @@ TEST(a_baseline_catches_a_drop) {
   CLI(exit_code, "bench", "file-read", "create", QUICKLY, "--size", "16kB", "--count", "2",        \
       "--baseline", baseline, __VA_ARGS__)
   AGAINST(0, "--clkdiv", "3", "--tolerance", "0");
-  AGAINST(0, "--clkdiv", "2");
+  assert_true(AGAINST(0, "--clkdiv", "2", "--json", "-")->out[0] == '{');
   assert_int_equal(count_of(AGAINST(1, "--clkdiv", "4")->out, "DROPPED"), 2);
   AGAINST(0, "--clkdiv", "4", "--tolerance", "30%");
   REFUSED(2, "no result for these workloads", "bench", "disk-read", "--baseline", baseline);

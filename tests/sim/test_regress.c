@@ -124,6 +124,9 @@ TEST(shards_share_the_cases_and_merge_into_one_report) {
 
 TEST(mistakes_are_found_before_anything_runs) {
   REFUSED(2, "no scenario matches \"nothing*\"", "regress", scenario("fine.ini", ""), "nothing*");
+  REFUSED(2, "is an input", "regress", scratch("fine.ini"), "--junit", scratch("fine.ini"));
+  REFUSED(2, "for another controller", "regress", scenario("spi.ini", "[run]\ncontroller = spi"),
+          "--controller", "block");
   REFUSED(2, "a.ini:8: unknown key \"expect.exit\"; the nearest is expect.exit_code", "regress",
           scenario("a.ini", "[expect]\nexit = 0"));
   REFUSED(2, "b.ini:8: expect.elapsed", "regress", scenario("b.ini", "[expect]\nelapsed = 5ms"));

@@ -58,6 +58,12 @@ TEST(shards_merge_into_the_whole) {
   SWEEP(0, "--clkdiv", "2..4", "--shard", "2/2", "--json", scratch("2.json"));
   assert_string_equal(
       CLI(0, "sweep", "--merge", scratch("2.json"), scratch("1.json"), "--csv", "-")->out, whole);
+
+  json_t *interrupted = json_load_file(scratch("1.json"), 0, NULL);
+  json_array_remove(json_object_get(interrupted, "items"), 1);
+  json_dump_file(interrupted, scratch("1.json"), 0);
+  json_decref(interrupted);
+  REFUSED(2, "only 1 of its 2 runs", "sweep", "--merge", scratch("1.json"), scratch("2.json"));
 }
 
 TEST(the_thesis_experiments_stand_beside_the_published_times) {
@@ -75,6 +81,11 @@ TEST(bad_input_is_refused_before_anything_runs) {
   REFUSED(2, "the nearest is card.write_busy", "sweep", "--set", "card.writebusy=1ms,2ms");
   REFUSED(2, "cannot write", "sweep", "--html", scratch("no/report.html"));
   REFUSED(2, "-j takes", "sweep", "-j", "0");
+  const char *card = scratch_text("card.ini", "[card]\nkind = sdsc\n"), *out = scratch("out");
+  REFUSED(2, "is an input", "sweep", "--card", formatted("ideal,%s", card), "--csv", card);
+  REFUSED(2, "is an input", "sweep", "--config", card, "--json", card);
+  REFUSED(2, "is being merged", "sweep", "--merge", card, "--html", card);
+  REFUSED(2, "two outputs", "sweep", "--csv", out, "--html", out);
 }
 
 int main(void) {
