@@ -20,8 +20,10 @@ export PATH := $(PATH):/usr/sbin:/sbin
 
 # Make brings included files up to date first and then starts over, so packages are installed
 # before any fragment asks for a tool.
-PACKAGE_SETS := build $(sort $(if $(filter test test-%,$(MAKECMDGOALS)),test) \
-                             $(filter lint waves synth fuzz,$(MAKECMDGOALS)))
+for_goals = $(if $(filter $(2),$(MAKECMDGOALS)),$(1))
+PACKAGE_SETS := build $(call for_goals,test,test test-% soak coverage card-speed) \
+                $(call for_goals,lint,lint lint-% format) $(call for_goals,waves,waves) \
+                $(call for_goals,synth,synth install deb) $(call for_goals,fuzz,fuzz)
 PACKAGE_STAMP := $(BUILD)/packages/$(subst $() ,-,$(strip $(PACKAGE_SETS))).mk
 ifeq ($(filter clean help,$(MAKECMDGOALS)),)
 include $(PACKAGE_STAMP)

@@ -7,7 +7,7 @@ MAN_PAGES := $(patsubst %,$(MAN)/%.1,sdcosim patcc $(SDCOSIM_COMMANDS:%=sdcosim-
 COMPLETION := $(BUILD)/share/bash-completion/completions/sdcosim
 MANUAL := $(patsubst %,$(BUILD)/share/doc/sdcosim/%,README.md LICENSE $(wildcard docs/*))
 FARM_SCRIPT := $(SHARE)/slurm-array.sh
-INSTALLED_ONLY := $(MAN_PAGES) $(COMPLETION) $(MANUAL) $(FARM_SCRIPT)
+INSTALLED_ONLY := $(MAN_PAGES) $(COMPLETION) $(MANUAL) $(FARM_SCRIPT) $(CONTROLLER_AREAS)
 
 # The pages are made from --help, so the two cannot disagree.
 HELP2MAN := help2man --no-info --source='sdcosim $(VERSION)' --version-string=$(VERSION)

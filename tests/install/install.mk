@@ -5,4 +5,4 @@ TESTS += test-install
 test-install: deb
 	$(Q)work=$$(mktemp -d) && trap 'rm -rf "$$work"' EXIT && \
 	  dpkg-deb --extract $(BUILD)/sdcosim_$(VERSION)_*.deb "$$work/a b" && \
-	  tests/install/use.sh "$$work/a b/usr"
+	  tests/install/use.sh "$$work/a b/usr" && tests/install/tutorial.sh "$$work/a b/usr"
