@@ -7,7 +7,10 @@ MAN_PAGES := $(patsubst %,$(MAN)/%.1,sdcosim patcc $(SDCOSIM_COMMANDS:%=sdcosim-
 COMPLETION := $(BUILD)/share/bash-completion/completions/sdcosim
 MANUAL := $(patsubst %,$(BUILD)/share/doc/sdcosim/%,README.md LICENSE $(wildcard docs/*))
 FARM_SCRIPT := $(SHARE)/slurm-array.sh
-INSTALLED_ONLY := $(MAN_PAGES) $(COMPLETION) $(MANUAL) $(FARM_SCRIPT) $(CONTROLLER_AREAS)
+# What is installed holds newlib and Verilator's run-time library, so their notices go with it.
+NOTICES := $(patsubst /usr/share/doc/%/copyright,$(BUILD)/share/doc/sdcosim/copyright.%, \
+             $(wildcard $(patsubst %,/usr/share/doc/%/copyright,newlib-source verilator)))
+INSTALLED_ONLY := $(MAN_PAGES) $(COMPLETION) $(MANUAL) $(NOTICES) $(FARM_SCRIPT) $(CONTROLLER_AREAS)
 
 # The pages are made from --help, so the two cannot disagree.
 HELP2MAN := help2man --no-info --source='sdcosim $(VERSION)' --version-string=$(VERSION)
@@ -26,6 +29,8 @@ $(COMPLETION): scripts/package/completion.bash
 	$(Q)install -D -m 644 $< $@
 $(FARM_SCRIPT): scripts/slurm-array.sh
 	$(Q)install -D $< $@
+$(NOTICES): $(BUILD)/share/doc/sdcosim/copyright.%: /usr/share/doc/%/copyright
+	$(Q)install -D -m 644 $< $@
 $(MANUAL): $(BUILD)/share/doc/sdcosim/%: %
 	$(Q)install -D -m 644 $< $@
 

@@ -45,7 +45,7 @@ static void print_lines(const char *first, const char *others, const char *name,
 }
 
 static void print_help(const Subcommand *command) {
-  print_lines("Usage: ", "       ", command->name, command->usage);
+  print_lines("Usage: ", "   or: ", command->name, command->usage);
   printf("\n%s.\n", command->summary);
   if (command->details) printf("\n%s\n", command->details);
   if (command->options || command->key_groups) puts("\nOptions:");
