@@ -86,6 +86,26 @@ TEST(a_callee_sees_the_product_before_that_of_the_last_delay_slot) {
   assert_int_equal(run(multiply_before_call, ISA_S_SH).exit_code, 2);
 }
 
+/* Each of these loads makes its garbage of the last one's, and the callee sees the end of that. */
+static void load_in_every_delay_slot(Rig *rig, unsigned rounds) {
+  Builder builder = snippet_begin(rig, SNIPPET_ENTRY), *b = &builder;
+  Builder callee = snippet_begin(rig, SNIPPET_ENTRY + 0x100);
+  emit(&callee, op("add", ISA_ALUI, 1, 1, 0, 0));
+  emit(&callee, op("retnd", ISA_CFLR, 0, 0, 0, 0));
+  snippet_end(&callee);
+  emit_constant(b, 7, 0x10);
+  for (unsigned round = 0; round < rounds; round++) {
+    emit_constant(b, 1, 5);
+    emit(b, op("call", ISA_CFLI, 0, 0, 0, callee.base / 4));
+    for (int slot = 0; slot < 3; slot++) emit(b, op("lwl", ISA_LOAD, 1, 7, 0, 0));
+  }
+  snippet_halt(b);
+}
+
+TEST(garbage_passes_through_all_delay_slots_to_a_callee) {
+  assert_int_equal(run(load_in_every_delay_slot, 3).exit_code, 5 + 3 * 0x10);
+}
+
 static void ensure_stack(Rig *rig, unsigned words) {
   Builder builder = snippet_begin(rig, SNIPPET_ENTRY), *b = &builder;
   emit(b, op("sens", ISA_STCI, 0, 0, 0, words));
@@ -227,6 +247,7 @@ int main(void) {
       cmocka_unit_test(a_load_shows_garbage_for_one_bundle),
       cmocka_unit_test(a_register_branch_lands_late_in_a_cached_entry_block),
       cmocka_unit_test(a_callee_sees_the_product_before_that_of_the_last_delay_slot),
+      cmocka_unit_test(garbage_passes_through_all_delay_slots_to_a_callee),
       cmocka_unit_test(an_aligned_fill_reads_one_burst_too_many),
       cmocka_unit_test(a_stack_store_changes_a_cached_line_and_not_memory),
       cmocka_unit_test(the_first_eviction_is_late_while_entries_are_unused),

@@ -44,7 +44,6 @@ static uint64_t reads_of(const IsaOp *op) {
   case ISA_ALUP: return reads | predicate_bit(op->rs1) | predicate_bit(op->rs2);
   case ISA_ALUB: return reads | BIT(op->rs1) | predicate_bit(op->rs2);
   case ISA_MFS: return reads | (op->rs1 == ISA_S0 ? ALL_PREDICATES : BIT(REG_SPECIAL + op->rs1));
-
   default: return reads | BIT(op->rs1) | BIT(op->rs2);
   }
 }
@@ -238,6 +237,17 @@ static void pass(Trace *trace, const IsaBundle *bundle) {
 
 static void emit_end(Trace *trace, Handler *run) { emit(trace, run, REG_SINK, 0, 0, 0); }
 
+/* Whether loads in all the remaining delay slots would hand the `late` registers on as garbage.
+ * `reads` cannot tell if that shows, since it follows the code and not the transfer. */
+static bool reaches_target(const Translation *block, uint32_t offset, unsigned slots,
+                           uint64_t late) {
+  for (IsaBundle bundle; slots > 0; slots--, offset += bundle.words) {
+    if (!fetch(block, offset, &bundle) || !(late & garbage_reads_of(&bundle.slot[0]))) return false;
+    late = late_writes_of(&bundle.slot[0]);
+  }
+  return true;
+}
+
 /* Translates a bundle that is not a taken transfer, unless it is one for step.c. */
 static bool translate_bundle(Trace *trace, const IsaBundle *bundle) {
   Place *place = &trace->at.place;
@@ -248,10 +258,7 @@ static bool translate_bundle(Trace *trace, const IsaBundle *bundle) {
   } else {
     uint32_t next = place->delay_slots == 1 ? place->target : place->offset + bundle->words;
     if (late & reads_at(trace->block, next)) return false;
-    /* Whether the garbage of a load in the last delay slot shows depends on the target. */
-    IsaBundle last;
-    if (place->delay_slots == 2 && fetch(trace->block, next, &last) &&
-        late & garbage_reads_of(&last.slot[0]))
+    if (place->delay_slots > 1 && reaches_target(trace->block, next, place->delay_slots - 1, late))
       return false;
   }
   emit_bundle(trace, bundle);
