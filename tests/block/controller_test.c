@@ -174,7 +174,7 @@ TEST(takes_bytes_and_halfwords_in_both_buffers) {
 }
 
 TEST(refuses_what_it_cannot_do) {
-  power_up("card.kind=sdsc");
+  power_up("card.kind=sdsc card.write_protect_pin=yes");
   issue(READ_BLOCK, 0);
   assert_int_equal(status(), BUSY);
   outcome();
@@ -183,8 +183,7 @@ TEST(refuses_what_it_cannot_do) {
   for (size_t i = 0; i < COUNT_OF(unknown); i++) assert_int_equal(run(unknown[i], 0), PRESENT);
   assert_int_equal(run(READ_BLOCK, 100), PRESENT);
   store(CONTROL, BLOCK_NUMBERS);
-  assert_int_equal(run(WRITE_BLOCK, 1 << 23), PRESENT);
-  harness.pins.sd_wp = true;
+  assert_int_equal(run(READ_BLOCK, 1 << 23), PRESENT);
   assert_int_equal(run(WRITE_BLOCK, 0), PRESENT);
   assert_int_equal(run(WRITE_STREAM, 0), PRESENT);
   assert_int_equal(run(ERASE, 0), PRESENT);
@@ -332,6 +331,18 @@ TEST(a_read_waits_two_blocks_ahead) {
   finish();
 }
 
+TEST(a_stop_waits_for_a_slow_block_to_begin_but_not_to_end) {
+  start("card.multi_read_access=2ms");
+  put_on_card(3, 1);
+  read_blocks(3, 1);
+  uint64_t began = harness.cycle;
+  assert_int_equal(run(STOP, 0), READY);
+  assert_in_range((harness.cycle - began) / CYCLES_PER_US, 1990, 2020);
+  assert_int_equal(full(), 0);
+  assert_moves_a_block();
+  finish();
+}
+
 TEST(a_failed_write_keeps_its_blocks) {
   start("fault.a.kind=flip-write fault.a.nth=2 card.stop_token_after_error=no");
   write_blocks(20, 3);
@@ -375,6 +386,7 @@ int main(void) {
       cmocka_unit_test(finds_a_card_that_comes_back),
       cmocka_unit_test(streams_keep_the_bus_full),
       cmocka_unit_test(a_read_waits_two_blocks_ahead),
+      cmocka_unit_test(a_stop_waits_for_a_slow_block_to_begin_but_not_to_end),
       cmocka_unit_test(a_failed_write_keeps_its_blocks),
       cmocka_unit_test(starts_again_after_a_reset_inside_a_transfer),
   };

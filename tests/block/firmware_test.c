@@ -131,6 +131,18 @@ TEST(runs_in_lockstep_through_faults_and_resets) {
                 scratch("lockstep.fst")));
 }
 
+TEST(the_write_protect_pin_follows_a_removal_on_every_engine) {
+  const char *elf = compiled("tests/block/programs/watch_lock.c", NULL);
+  static const char *const engines[] = {"fast", "rtl", "systemc", "lockstep"};
+  for (size_t i = 0; i < COUNT_OF(engines); i++)
+    assert_string_equal(
+        run_on_card(0, elf,
+                    formatted("run.engine=%s card.write_protect_pin=yes image.fat=none " FAULT(
+                                  "removal", "time=500us fault.a.duration=30us"),
+                              engines[i])),
+        "unlocked from 500 us\nuntil 530 us\n");
+}
+
 typedef struct {
   double cycles, idle, count;
 } Share;
@@ -229,6 +241,7 @@ int main(void) {
       cmocka_unit_test(comes_back_after_losing_the_card_or_the_host),
       cmocka_unit_test(reports_what_it_cannot_mend),
       cmocka_unit_test(runs_in_lockstep_through_faults_and_resets),
+      cmocka_unit_test(the_write_protect_pin_follows_a_removal_on_every_engine),
       cmocka_unit_test(shares_the_cpu),
       cmocka_unit_test(raw_sector_changes_one_sector),
       cmocka_unit_test(boot_record_agrees_with_the_fat_tools),

@@ -91,7 +91,7 @@ static void store(uint16_t offset, uint32_t word) {
 /* Ends a run of the engine. */
 static void compare_cards(void) {
   model->finish(model, harness.cycle - 1);
-  harness.pins.sd_wp = socket_write_protected(&rtl.card.socket);
+  socket_settle(&fast.card.socket, harness.cycle - 1);
   expect_same("pins", rtl.card.socket.pins, fast.card.socket.pins);
   expect_same("digest of the bus", rtl.heard, fast.heard);
 }
@@ -204,7 +204,6 @@ static void run_trial(void) {
   open_side(&rtl, settings, seed % 3 == 0);
   open_side(&fast, settings, seed % 3 == 0);
   harness_open(&harness, &rtl.card.socket);
-  harness.pins.sd_wp = socket_write_protected(&rtl.card.socket);
   model = block_controller_create(&fast.card.socket);
   unchecked_interrupt = NEVER;
 

@@ -27,6 +27,7 @@ void harness_tick(Harness *harness) {
         pins->sd_cs * SOCKET_CS_N | pins->sd_clk * SOCKET_SCK | pins->sd_dat_in * SOCKET_MOSI;
     if (levels != harness->socket->pins) socket_drive(harness->socket, harness->cycle, levels);
     pins->sd_dat_out = socket_sample(harness->socket, harness->cycle);
+    pins->sd_wp = socket_write_protected(harness->socket);
   }
   harness->interrupts += pins->irq;
   harness_model_tick(harness->model, pins);

@@ -10,6 +10,7 @@ typedef struct {
   uint64_t turn_due; /* if no byte is on the wire; NEVER while the controller waits for a store */
   uint64_t store_due;
   Store store;
+  bool has_locked_card;
   /* Interrupts not yet taken. They are bytes apart, so those between the two do not matter. */
   uint64_t first_interrupt, last_interrupt;
 
@@ -87,13 +88,18 @@ static void block_advance(Controller *controller, uint64_t cycle) {
   shifter_play(&model->block.shifter, cycle);
 }
 
-/* The RTL engines read the write-protect pin between two runs, and so does this one. */
 static void block_finish(Controller *controller, uint64_t cycle) {
   Model *model = (Model *)controller;
   Shifter *shifter = &model->block.shifter;
   block_advance(controller, cycle);
   if (next_event(model) == cycle) complete_cycle(model, cycle);
   shifter_complete(shifter, cycle);
+}
+
+/* The pin drops while a locked card is out of the socket, so the card must be up to date. */
+static void sample_write_protect(Model *model, uint64_t cycle) {
+  Shifter *shifter = &model->block.shifter;
+  shifter_play(shifter, cycle);
   socket_settle(shifter->socket, cycle);
   model->block.locked = socket_write_protected(shifter->socket);
 }
@@ -108,6 +114,7 @@ static void note_access(Model *model, uint64_t cycle, int command, unsigned offs
 static uint32_t block_read(Controller *controller, uint64_t cycle, unsigned offset) {
   Model *model = (Model *)controller;
   catch_up(model, cycle);
+  if (model->has_locked_card) sample_write_protect(model, cycle);
   note_access(model, cycle, BUS_READ, offset);
   return model->loaded = registers_load(&model->block, offset);
 }
@@ -125,6 +132,7 @@ static void block_write(Controller *controller, uint64_t cycle, unsigned offset,
     registers_store_buffer(block, offset, (Lanes){word, mask});
     return;
   }
+  if (model->has_locked_card) sample_write_protect(model, cycle);
   model->store = registers_judge(block, offset, word);
   model->store_due = cycle;
   controller->interrupt_from = earlier(controller->interrupt_from, cycle + 1);
@@ -193,7 +201,7 @@ Controller *block_controller_create(Socket *socket) {
                              .set_probe = block_set_probe,
                              .take_interrupt = block_take_interrupt};
   model->block.shifter.socket = socket;
-  model->block.locked = socket_write_protected(socket);
+  model->has_locked_card = socket_write_protected(socket);
   model->report_due = NEVER;
   restart(model, 0, 0);
   return &model->base;

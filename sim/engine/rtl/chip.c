@@ -84,6 +84,8 @@ static const ModelHooks hooks = {on_uart,    on_sd_store, on_fault,     on_halt,
 static void power_up(Chip *chip) {
   chip_hold_reset(chip);
   chip->inputs.sd_dat_out = chip->board->socket.miso;
+  chip->inputs.sd_write_protect = socket_write_protected(&chip->board->socket);
+  chip->has_locked_card = chip->inputs.sd_write_protect;
   for (int i = 0; i < ENGINE_RESET_CYCLES; i++)
     chip->api->tick(chip->model, &chip->inputs, &chip->outputs);
   chip_release_reset(chip);
@@ -121,7 +123,6 @@ void chip_set_probe(Engine *engine, Probe probe) {
 void chip_begin_run(Chip *chip) {
   chip->inputs.keys = chip->board->keys;
   chip->inputs.uart_rx = chip->board->uart_rx;
-  chip->inputs.sd_write_protect = socket_write_protected(&chip->board->socket);
 }
 
 static void locate(Chip *chip) {

@@ -16,6 +16,7 @@ typedef struct {
   ChipOutputs outputs; /* of cycle engine.cycle */
   uint16_t leds;       /* as the board last heard */
   uint64_t dump_from, dump_until;
+  bool has_locked_card; /* whose write-protect pin drops while it is out of the socket */
 
   EngineStatus status;
   Error error;
@@ -43,6 +44,8 @@ static inline void chip_tick(Chip *chip) {
     chip->leds = chip->outputs.leds;
     chip->board->listener.leds(chip->board->listener.context, cycle, chip->leds);
   }
+  if (chip->has_locked_card)
+    chip->inputs.sd_write_protect = socket_write_protected(&chip->board->socket);
   if (cycle < chip->dump_until && cycle >= chip->dump_from)
     chip->api->tick_and_dump(chip->model, &chip->inputs, &chip->outputs, cycle * BOARD_CYCLE_PS,
                              BOARD_CYCLE_PS);
