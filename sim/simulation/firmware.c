@@ -8,6 +8,7 @@
 #include "sim/util/memory.h"
 #include "sim/util/process.h"
 #include "sim/util/strings.h"
+#include "sim/util/text.h"
 
 bool firmware_is_source(const char *path) { return path_has_suffix(path, ".c"); }
 
@@ -26,8 +27,14 @@ bool firmware_compile(const char *source, const char *flags, const char *control
     argv.items[i] = copy_string("-lsd-block");
   }
   char *folder = path_beside(source, ".");
-  bool ok =
-      process_succeeds((Command){.argv = (const char *const *)argv.items, .folder = folder}, error);
+  Process patcc;
+  bool ok = process_start(
+      &patcc, (Command){.argv = (const char *const *)argv.items, .folder = folder}, error);
+  if (ok) {
+    process_finish(&patcc);
+    ok = !patcc.exit_code || FAIL(error, "%s does not compile:\n%s", source, text_trim(patcc.err));
+    process_free(&patcc);
+  }
   free(folder);
   strings_free(&argv);
   return ok;

@@ -21,6 +21,8 @@ TEST(exits_with_the_programs_code_and_prints_only_the_uart) {
   assert_int_equal(number_at(json, "exit_code"), 42);
   assert_true(number_at(json, "cycles") > 100 && number_at(json, "host_seconds") > 0);
   assert_true(json_is_array(json_at(json, "violations")));
+  const char *broken = scratch_text("broken.c", "int main(void) {\n  return x;\n}\n");
+  assert_contains(CLI(125, "run", broken)->err, "broken.c:2:10: error: ");
 }
 
 TEST(a_limit_says_where_the_run_was) {
