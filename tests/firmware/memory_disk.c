@@ -53,9 +53,6 @@ int disk_write(uint32_t block, const uint8_t *buf, uint32_t count) {
   return result(true);
 }
 
-int disk_sync(void) {
-  if (memory_disk.on_sync) memory_disk.on_sync();
-  return result(true);
-}
+int disk_sync(void) { return result(!memory_disk.on_sync || memory_disk.on_sync()); }
 
 const char *disk_error(void) { return "the memory disk failed"; }

@@ -14,7 +14,7 @@ typedef struct {
   uint64_t reads, writes; /* of blocks, so far */
   /* Optional. Called before each block moves, with `data` null for a read; false fails the call. */
   bool (*on_block)(uint32_t block, const uint8_t *data);
-  void (*on_sync)(void);
+  bool (*on_sync)(void);
 } MemoryDisk;
 
 extern MemoryDisk memory_disk;

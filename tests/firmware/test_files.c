@@ -186,6 +186,26 @@ TEST(whole_sectors_pass_through_once) {
   assert_int_equal(memory_disk.writes, writes + 100);
 }
 
+TEST(overwriting_in_small_calls_reads_only_the_sector_that_is_left_unfinished) {
+  const uint32_t size = 20000, calls[] = {1, 16, 100, 512, 1000};
+  const char *image = mount_new((Geometry){16, 4, 65536});
+  for (size_t i = 0; i < COUNT_OF(calls); i++) {
+    static uint8_t expected[20000];
+    write_file("a", 1, size);
+    memcpy(expected, pattern(1, size), size);
+    int fd = must_open("a", O_WRONLY);
+    uint64_t reads = memory_disk.reads;
+    uint32_t done = 0;
+    for (uint32_t call = 3; done < 15000; done += call, call = calls[i]) {
+      memcpy(expected + done, pattern(done + 2, call), call);
+      assert_returns(fat_write(fd, expected + done, call), call);
+    }
+    assert_int_equal(memory_disk.reads, reads);
+    assert_succeeds(fat_close(fd));
+    assert_image_holds(image, "a", expected, size);
+  }
+}
+
 static FatTime now;
 static void tell_time(FatTime *time) { *time = now; }
 
@@ -256,6 +276,46 @@ TEST(a_bad_block_fails_only_its_own_file) {
   assert_image_holds(image, "before", pattern(1, 100), 100);
 }
 
+TEST(a_failed_truncation_leaves_the_file_usable) {
+  const char *image = mount_new(SMALL_FAT16);
+  bad_block = mount_inserted().data_begin_addr;
+  write_file("a", 1, 100);
+  int fd = must_open("a", O_RDWR);
+  assert_returns(fat_write(fd, pattern(2, 10), 10), 10);
+  memory_disk.on_block = avoids_bad_block;
+  assert_fails(fat_ftruncate(fd, 0), EIO);
+  memory_disk.on_block = NULL;
+  assert_succeeds(fat_lseek(fd, 0, SEEK_SET));
+  assert_returns(fat_write(fd, pattern(3, 200), 200), 200);
+  assert_succeeds(fat_close(fd));
+  assert_image_holds(image, "a", pattern(3, 200), 200);
+  assert_image_clean(image);
+}
+
+static bool fails_once(void) {
+  memory_disk.on_sync = NULL;
+  return false;
+}
+
+/* The disk tells of a lost write once, to whoever syncs next. */
+TEST(every_changed_file_hears_of_a_lost_write) {
+  const char *image = mount_new(SMALL_FAT16);
+  int first = must_open("first", O_CREAT), second = must_open("second", O_CREAT);
+  int later = must_open("later", O_CREAT);
+  assert_returns(fat_write(first, buffer, 2048), 2048);
+  assert_returns(fat_write(second, buffer, 2048), 2048);
+  memory_disk.on_sync = fails_once;
+  assert_fails(fat_mkdir("folder"), EIO);
+  assert_returns(fat_write(later, buffer, 2048), 2048);
+
+  assert_fails(fat_close(first), EIO);
+  assert_fails(fat_sync(second), EIO);
+  assert_succeeds(fat_close(second));
+  assert_succeeds(fat_close(later));
+  assert_image_holds(image, "first", "", 0);
+  assert_image_harmless(image, false, "a lost write");
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(nothing_works_before_mounting),
@@ -269,9 +329,12 @@ int main(void) {
       cmocka_unit_test(a_removed_file_lives_until_its_last_close),
       cmocka_unit_test(with_o_sync_each_write_reaches_the_disk),
       cmocka_unit_test(whole_sectors_pass_through_once),
+      cmocka_unit_test(overwriting_in_small_calls_reads_only_the_sector_that_is_left_unfinished),
       cmocka_unit_test(the_clock_hook_dates_files),
       cmocka_unit_test(the_lock_is_held_round_every_disk_access),
       cmocka_unit_test(a_bad_block_fails_only_its_own_file),
+      cmocka_unit_test(a_failed_truncation_leaves_the_file_usable),
+      cmocka_unit_test(every_changed_file_hears_of_a_lost_write),
   };
   return cmocka_run_group_tests_name("FAT files", tests, NULL, NULL);
 }

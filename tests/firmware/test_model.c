@@ -92,15 +92,24 @@ static void do_close(Handle *handle) {
   let_go(&handle->contents);
 }
 
-static void do_write(Handle *handle) {
+static void write_at_most(Handle *handle, uint32_t most) {
   Contents *contents = handle->contents;
-  uint32_t pos = handle->appends ? contents->size : handle->pos, size = some_length(MAX_SIZE - pos);
+  uint32_t pos = handle->appends ? contents->size : handle->pos;
+  uint32_t size = some_length(most < MAX_SIZE - pos ? most : MAX_SIZE - pos);
   const uint8_t *bytes = pattern(below(1000000), size);
   assert_returns(fat_write(handle->fd, bytes, size), size);
   if (!size) return;
   if (pos + size > contents->size) resize(contents, pos + size);
   memcpy(contents->bytes + pos, bytes, size);
   handle->pos = pos + size;
+}
+
+static void do_write(Handle *handle) { write_at_most(handle, MAX_SIZE); }
+
+/* Calls in a row take the short cut. */
+static void do_small_writes(Handle *handle) {
+  uint32_t most = 1u << below(11);
+  for (uint32_t calls = below(20); calls; calls--) write_at_most(handle, most);
 }
 
 static void do_read(Handle *handle) {
@@ -167,8 +176,9 @@ static void do_passing_folder(unsigned name) {
 }
 
 static void step(void) {
-  static void (*const on_handle[])(Handle *) = {do_write, do_write, do_write,    do_read, do_read,
-                                                do_seek,  do_seek,  do_truncate, do_sync, do_close};
+  static void (*const on_handle[])(Handle *) = {do_write,    do_write, do_write, do_small_writes,
+                                                do_read,     do_read,  do_seek,  do_seek,
+                                                do_truncate, do_sync,  do_close};
   static void (*const on_name[])(unsigned) = {do_remove, do_remove, do_rename,        do_rename,
                                               do_stat,   do_stat,   do_passing_folder};
   Handle *handle = &handles[below(HANDLES)];

@@ -30,7 +30,7 @@ static bool record_write(uint32_t block, const uint8_t *data) {
   return true;
 }
 
-static void record_sync(void) { synced = true; }
+static bool record_sync(void) { return synced = true; }
 
 static bool is_same(const TreeNode *a, const TreeNode *b) {
   return a && b && a->directory == b->directory && a->size == b->size &&

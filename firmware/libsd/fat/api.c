@@ -1,5 +1,4 @@
-/* The public functions: each takes the lock, checks its arguments, and turns a result into errno.
- */
+/* The public functions: each takes the lock, checks its arguments and sets errno. */
 #include <string.h>
 
 #include "libsd/fat/file.h"
@@ -77,11 +76,10 @@ int fat_init(const FatPartitionInfo *info) {
 
 int fat_mount(void) {
   if (enter() == 0) return leave(0);
-  DiskInfo disk = {0};
   FatPartitionInfo info;
-  bool started = disk_info(&disk) == 0 && disk.initialized;
-  int error = started ? 0 : fat_disk_result(disk_init());
-  if (!error) error = fat_partition_load_first(&info);
+  int error = fat_partition_load_first(&info);
+  /* The disk has not been started, or the card has been swapped for another. */
+  if (error == -EIO && disk_init() == 0) error = fat_partition_load_first(&info);
   return leave(error ? error : mount(&info));
 }
 
@@ -128,7 +126,9 @@ int fat_close(int fd) {
 int fat_read(int fd, uint8_t *buf, uint32_t size) {
   int error = enter_file(fd, FAT_MAY_READ);
   if (!error && !buf && size) error = -EINVAL;
-  return leave(error ? error : fat_file_read(file_of(fd), buf, size));
+  if (error) return leave(error);
+  if (fat_file_read_small(file_of(fd), buf, size)) return leave((int)size);
+  return leave(fat_file_read(file_of(fd), buf, size));
 }
 
 int fat_write(int fd, const uint8_t *buf, uint32_t size) {

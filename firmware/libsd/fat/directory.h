@@ -70,8 +70,7 @@ static inline FatDir fat_dir_at(uint32_t directory, uint32_t slot) {
   return (FatDir){directory, slot, {0, 0, 0}};
 }
 
-/* Finds slot `number`. Returns FAT_ABSENT past the directory's last cluster, with the cursor there.
- */
+/* Finds slot `number`. Past the last cluster it returns FAT_ABSENT, with the cursor there. */
 int fat_dir_locate(FatDir *dir, uint32_t number, FatDirEntryIdx *place);
 /* Puts the next entry in fat_record, or returns FAT_ABSENT. */
 int fat_dir_next(FatDir *dir);

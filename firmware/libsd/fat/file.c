@@ -6,14 +6,16 @@
 
 static uint32_t least(uint32_t a, uint32_t b) { return a < b ? a : b; }
 
-static uint32_t cluster_index(uint32_t pos) {
-  return pos >> FAT_SECTOR_SHIFT >> fat_volume.cluster_shift;
-}
-
-static uint32_t clusters_for(uint32_t size) { return size ? cluster_index(size - 1) + 1 : 0; }
+static uint32_t clusters_for(uint32_t size) { return size ? fat_cluster_index(size - 1) + 1 : 0; }
 
 static void publish(const FatFile *file) {
   if (file->shared) fat_file_share(file);
+}
+
+static inline void begin_change(FatFile *file) {
+  if (file->changed) return;
+  file->changed = true;
+  file->losses = fat_volume.losses;
 }
 
 /* Adds a cluster after `last`, which is 0 in a file that has none. */
@@ -52,30 +54,28 @@ static FAT_OUT_OF_LINE int seek(FatFile *file, uint32_t index) {
 }
 
 static inline int reach(FatFile *file, uint32_t pos) {
-  uint32_t index = cluster_index(pos);
+  uint32_t index = fat_cluster_index(pos);
   return file->cursor.cluster && file->cursor.index == index ? 0 : seek(file, index);
-}
-
-/* These two hold once the cursor has reached `pos`. */
-static inline uint32_t sector_in_cluster(uint32_t pos) {
-  return pos >> FAT_SECTOR_SHIFT & (fat_pinfo.sectors_per_cluster - 1);
-}
-
-static inline uint32_t sector_at(const FatFile *file, uint32_t pos) {
-  return fat_first_sector_of_cluster(file->cursor.cluster) + sector_in_cluster(pos);
 }
 
 /* How many of `size` bytes from `pos` are whole sectors in one cluster. */
 static inline uint32_t whole_sectors(uint32_t pos, uint32_t size) {
   if (pos % FAT_SECTOR_BYTES) return 0;
-  return least(size / FAT_SECTOR_BYTES, fat_pinfo.sectors_per_cluster - sector_in_cluster(pos));
+  return least(size / FAT_SECTOR_BYTES, fat_pinfo.sectors_per_cluster - fat_sector_in_cluster(pos));
+}
+
+static inline int flush_unwritten(FatFile *file) {
+  if (!file->unwritten) return 0;
+  int error = fat_cache_flush(file->unwritten, 1);
+  if (!error) file->unwritten = 0;
+  return error;
 }
 
 /* The next four functions move the start of a request, and return how many bytes that was. */
 
 static int read_part(uint32_t sector, uint32_t pos, uint8_t *buffer, uint32_t size) {
   uint32_t offset = pos % FAT_SECTOR_BYTES, count = least(size, FAT_SECTOR_BYTES - offset);
-  const uint8_t *bytes = fat_cache_get_data(sector, FAT_CACHE_READ);
+  const uint8_t *bytes = fat_cache_read_data(sector);
   if (!bytes) return -EIO;
   memcpy(buffer, bytes + offset, count);
   return (int)count;
@@ -84,84 +84,52 @@ static int read_part(uint32_t sector, uint32_t pos, uint8_t *buffer, uint32_t si
 static inline int read_some(FatFile *file, uint32_t pos, uint8_t *buffer, uint32_t size) {
   int error = reach(file, pos);
   if (error) return error;
-  uint32_t sector = sector_at(file, pos), count = whole_sectors(pos, size);
+  uint32_t sector = fat_sector_at(file, pos), count = whole_sectors(pos, size);
   if (!count) return read_part(sector, pos, buffer, size);
-  if (fat_cache_flush(sector, count) || disk_read(sector, buffer, count) != 0) return -EIO;
+  if (file->unwritten - sector < count && flush_unwritten(file)) return -EIO;
+  if (disk_read(sector, buffer, count) != 0) return -EIO;
   return (int)(count * FAT_SECTOR_BYTES);
-}
-
-static int flush_unwritten(FatFile *file) {
-  int error = fat_cache_flush(file->unwritten, 1);
-  if (!error) file->unwritten = 0;
-  return error;
 }
 
 /* A null buffer stands for zeros. */
 static int write_part(FatFile *file, uint32_t pos, const uint8_t *buffer, uint32_t size) {
   uint32_t offset = pos % FAT_SECTOR_BYTES, count = least(size, FAT_SECTOR_BYTES - offset);
-  uint32_t sector = sector_at(file, pos);
+  uint32_t sector = fat_sector_at(file, pos);
   if (file->unwritten != sector) {
-    if (file->unwritten && flush_unwritten(file)) return -EIO;
+    if (flush_unwritten(file)) return -EIO;
     file->unwritten = sector;
+    file->unwritten_pos = pos - offset;
   }
-  bool fresh = pos - offset >= file->size;
-  uint8_t *bytes = fat_cache_get_data(sector, fresh ? FAT_CACHE_REPLACE : FAT_CACHE_CHANGE);
+  uint8_t *bytes = fat_cache_write_data(sector, offset, fat_replaced_until(file, pos, count));
   if (!bytes) return -EIO;
   if (buffer)
     memcpy(bytes + offset, buffer, count);
   else
     memset(bytes + offset, 0, count);
-  /* A finished sector leaves at once, so that the disk sees a file's sectors in order. */
-  if (offset + count == FAT_SECTOR_BYTES && flush_unwritten(file)) return -EIO;
   return (int)count;
 }
 
 static inline int write_some(FatFile *file, uint32_t pos, const uint8_t *buffer, uint32_t size) {
   int error = reach(file, pos);
   if (error) return error;
-  uint32_t sector = sector_at(file, pos), count = buffer ? whole_sectors(pos, size) : 0;
+  uint32_t sector = fat_sector_at(file, pos), count = buffer ? whole_sectors(pos, size) : 0;
   if (!count) return write_part(file, pos, buffer, size);
-  if (disk_write(sector, buffer, count) != 0) return -EIO;
+  /* The disk is quickest if it sees a file's sectors in order. */
+  if (flush_unwritten(file) || disk_write(sector, buffer, count) != 0) return -EIO;
   fat_cache_discard(sector, count);
   return (int)(count * FAT_SECTOR_BYTES);
 }
 
-/* The short cut for small calls: the cached bytes at `pos`, if the call stays inside the sector
- * that was used last. */
-static inline uint8_t *bytes_at_hand(const FatFile *file, uint32_t pos, uint32_t size) {
-  uint32_t offset = pos % FAT_SECTOR_BYTES;
-  bool at_hand = size <= FAT_SECTOR_BYTES - offset && file->cursor.cluster &&
-                 file->cursor.index == cluster_index(pos) &&
-                 fat_cache_newest->sector == sector_at(file, pos);
-  return at_hand ? fat_cache_newest->bytes + offset : NULL;
-}
-
-static inline void copy(uint8_t *to, const uint8_t *from, uint32_t size) {
-  if (size == 1)
-    *to = *from;
-  else
-    memcpy(to, from, size);
-}
-
-static FAT_OUT_OF_LINE int read_all(FatFile *file, uint8_t *buffer, uint32_t size) {
+FAT_OUT_OF_LINE int fat_file_read(FatFile *file, uint8_t *buffer, uint32_t size) {
   uint32_t pos = file->pos;
+  if (pos >= file->size) return 0;
+  size = least(least(size, INT_MAX), file->size - pos);
   for (uint32_t done = 0; done < size;) {
     int count = read_some(file, pos + done, buffer + done, size - done);
     if (count < 0) return count;
     done += count;
   }
   file->pos = pos + size;
-  return (int)size;
-}
-
-int fat_file_read(FatFile *file, uint8_t *buffer, uint32_t size) {
-  uint32_t pos = file->pos;
-  if (pos >= file->size || !size) return 0;
-  size = least(size, file->size - pos);
-  const uint8_t *bytes = bytes_at_hand(file, pos, size);
-  if (!bytes) return read_all(file, buffer, least(size, INT_MAX));
-  file->pos = pos + size;
-  copy(buffer, bytes, size);
   return (int)size;
 }
 
@@ -180,20 +148,23 @@ int fat_file_sync(FatFile *file) {
   if (!file->changed) return 0;
   int error = flush_unwritten(file);
   if (!error) error = fat_barrier();
+  if (file->losses != fat_volume.losses) error = -EIO;
   if (!error) error = file->trunk ? fat_table_commit(file->trunk, file->branch) : fat_table_flush();
   if (!error && !file->removed) error = write_entry(file);
-  if (error) return error;
-  file->trunk = file->branch = 0;
-  file->changed = false;
+  if (!error) {
+    file->trunk = file->branch = 0;
+    file->changed = false;
+  }
+  file->losses = fat_volume.losses;
   publish(file);
-  return fat_space_store();
+  return error ? error : fat_space_store();
 }
 
 /* The entry goes first, then the end of the chain, then the clusters that nothing leads to. */
 static int shrink(FatFile *file, uint32_t size) {
   uint32_t last = 0;
   int32_t rest = (int32_t)(file->start_cluster & FAT_LINK_END);
-  int error = file->branch ? fat_file_sync(file) : 0;
+  int error = file->branch ? fat_file_sync(file) : flush_unwritten(file);
   if (!error && size) error = reach(file, size - 1);
   if (error) return error;
   if (size) {
@@ -204,7 +175,7 @@ static int shrink(FatFile *file, uint32_t size) {
     file->start_cluster = file->cursor.cluster = 0;
   }
   file->size = size;
-  file->changed = true;
+  begin_change(file);
   publish(file);
   error = fat_file_sync(file);
   if (error || !rest || rest == FAT_LINK_END) return error;
@@ -216,7 +187,7 @@ static int shrink(FatFile *file, uint32_t size) {
 static FAT_OUT_OF_LINE int pad(FatFile *file, uint32_t size) {
   uint32_t old_size = file->size;
   if (clusters_for(size) > fat_pinfo.num_clusters) return -ENOSPC;
-  file->changed = true;
+  begin_change(file);
   int count = 0;
   while (file->size < size && count >= 0) {
     count = write_some(file, file->size, NULL, size - file->size);
@@ -231,26 +202,12 @@ int fat_file_resize(FatFile *file, uint32_t size) {
   return size > file->size ? pad(file, size) : shrink(file, size);
 }
 
-bool fat_file_write_small(FatFile *file, const uint8_t *buffer, uint32_t size) {
-  uint32_t end_of_file = file->size, pos = file->mode & FAT_APPENDS ? end_of_file : file->pos;
-  uint8_t *bytes = bytes_at_hand(file, pos, size);
-  if (!bytes || !fat_cache_newest->dirty || pos > end_of_file) return false;
-  if (!size || size > FAT_MAX_FILE_SIZE - pos) return false;
-  if (file->shared || file->mode & FAT_SYNCS) return false;
-  file->pos = pos + size;
-  if (pos + size > end_of_file) file->size = pos + size;
-  copy(bytes, buffer, size);
-  /* If this fails the sector stays unwritten, and the next write or sync reports it. */
-  if ((pos + size) % FAT_SECTOR_BYTES == 0) flush_unwritten(file);
-  return true;
-}
-
 FAT_OUT_OF_LINE int fat_file_write(FatFile *file, const uint8_t *buffer, uint32_t size,
                                    uint32_t *done) {
   uint32_t start = file->mode & FAT_APPENDS ? file->size : file->pos, pos = start;
   uint32_t end = start + least(least(size, INT_MAX), FAT_MAX_FILE_SIZE - start);
   int error = start > file->size && end > start ? pad(file, start) : 0;
-  if (!file->changed && end > start) file->changed = true;
+  if (end > start) begin_change(file);
   while (pos < end && !error) {
     int count = write_some(file, pos, buffer + (pos - start), end - pos);
     if (count < 0) error = count;
@@ -274,7 +231,7 @@ int fat_file_reserve(FatFile *file, uint32_t size, uint32_t *first_block) {
   if (first < 0) return first;
   file->start_cluster = file->branch = first;
   file->size = size;
-  file->changed = true;
+  begin_change(file);
   publish(file);
   *first_block = fat_first_sector_of_cluster(first);
   return fat_file_sync(file);

@@ -145,8 +145,7 @@ int fat_table_set(uint32_t cluster, uint32_t link) {
 }
 
 int fat_table_commit(uint32_t cluster, uint32_t link) {
-  /* A sector is written whole, so changes that share the link's sector need no write of their own.
-   */
+  /* A sector is written whole, so changes in the link's sector need no write of their own. */
   uint32_t offset = offset_of(cluster);
   if (!byte_at(offset)) return -EIO;
   bool alone = !other.dirty && !(recent.dirty & ~sector_bit(offset));

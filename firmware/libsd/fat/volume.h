@@ -16,6 +16,7 @@
 typedef struct {
   bool mounted, read_only;
   unsigned cluster_shift; /* from clusters to sectors */
+  uint32_t losses;        /* failed barriers; nobody knows whose sectors went missing */
 } FatVolume;
 
 extern FatPartitionInfo fat_pinfo;
@@ -32,7 +33,11 @@ static inline uint32_t fat_first_sector_of_cluster(uint32_t cluster) {
 static inline int fat_disk_result(int result) { return result == 0 ? 0 : -EIO; }
 
 /* Everything written so far is on the disk before anything that is written later. */
-static inline int fat_barrier(void) { return fat_disk_result(disk_sync()); }
+static inline int fat_barrier(void) {
+  int error = fat_disk_result(disk_sync());
+  if (error) fat_volume.losses++;
+  return error;
+}
 
 /* ---- partition.c ---- */
 
@@ -52,14 +57,16 @@ int fat_volume_mount(const FatPartitionInfo *info);
 typedef enum {
   FAT_CACHE_READ,
   FAT_CACHE_CHANGE,
-  FAT_CACHE_REPLACE, /* a change for which the old contents do not matter */
-  FAT_CACHE_BLANK,   /* the same, starting from zeros */
+  FAT_CACHE_BLANK, /* a change that starts from zeros */
 } FatCacheUse;
 
 typedef struct {
   uint32_t sector;
-  uint32_t last_use;
+  /* How many bytes, from the first on, are here. The rest are read only when they are needed, so a
+   * sector that is overwritten from start to end is never read. */
+  uint16_t known;
   bool dirty;
+  uint32_t last_use;
   uint8_t *bytes;
 } FatCacheLine;
 
@@ -71,7 +78,12 @@ void fat_cache_reset(void);
 uint8_t *fat_cache_get(uint32_t sector, FatCacheUse use);
 /* The same for a file's contents. A sector takes the place of the one before it, so that a pass
  * over a file leaves the other lines alone and stays in the processor's data cache. */
-uint8_t *fat_cache_get_data(uint32_t sector, FatCacheUse use);
+const uint8_t *fat_cache_read_data(uint32_t sector);
+/* The old bytes from `start` up to `end` do not matter. */
+uint8_t *fat_cache_write_data(uint32_t sector, uint32_t start, uint32_t end);
+/* Writes out the newest line, which must be changed and wholly known, and then does
+ * fat_cache_write_data from byte 0 of the next sector, in the same line. */
+int fat_cache_write_on(uint32_t end);
 /* Writes out the changed sectors in a range. */
 int fat_cache_flush(uint32_t first, uint32_t count);
 void fat_cache_discard(uint32_t first, uint32_t count);

@@ -13,7 +13,8 @@ extern uint32_t _shadow_stack_base[];
 static __attribute__((noinline)) int work(void) {
   FatDir dir;
   int fd = fat_mount() || fat_mkdir("A folder") ? -1 : fat_open("A folder/A long name", O_CREAT);
-  return fat_ftruncate(fd, 5000) || fat_close(fd) || fat_rename("A folder/A long name", "Moved") ||
+  return fat_ftruncate(fd, 5000) || fat_write(fd, (const uint8_t *)"new", 3) != 3 ||
+         fat_rename("A folder/A long name", "Moved") || fat_close(fd) ||
          fat_opendir("A folder", &dir) || fat_rmdir("A folder") || fat_unlink("Moved");
 }
 
