@@ -3,7 +3,11 @@
 #include <limits.h>
 #include <stdint.h>
 
+#ifdef __patmos__
 #define STATIC static
+#else
+#define STATIC static inline /* or gcc compiles every one of them, which takes most of its time */
+#endif
 #define UNDEFINED(value) (value)
 #define LOG_INDEX
 #define LOG_EXEC

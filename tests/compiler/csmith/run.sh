@@ -2,7 +2,8 @@
 # Holds patcc against the host's compiler on csmith's random programs.
 # usage: run.sh BUILD-FOLDER FIRST-SEED COUNT [MODE...]
 # COUNT programs are compared; seeds whose program does not end are passed over. A MODE is patcc's
-# flags, such as "-O2 -mdual-issue". Programs that fail are kept in BUILD-FOLDER/csmith.
+# flags with any -m flags last, such as "-O2 -mdual-issue". Programs that fail are kept in
+# BUILD-FOLDER/csmith.
 # CSMITH_FLAGS goes to csmith: "--max-funcs 4" makes smaller programs, which are quicker.
 set -euo pipefail
 
@@ -13,7 +14,7 @@ seed=$2
 wanted=$3
 read -ra csmith_flags <<< "${CSMITH_FLAGS:-}"
 modes=("${@:4}")
-((${#modes[@]})) || modes=(-O0 -O2 -Os "-O2 -mdual-issue")
+((${#modes[@]})) || modes=(-O0 -Os -O2 "-O2 -mdual-issue")
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -21,7 +22,7 @@ cd "$work" # csmith leaves a file where it runs
 
 # Starting the tools costs as much as compiling a program, so several share one executable.
 readonly batch_size=20
-compared=0 endless=0 failures=0
+compared=0 endless=0 failures=0 objects=''
 
 # Writes SEED.c and SEED.expected, and fails if the program does not end. Unions would show the byte
 # order, and csmith makes misaligned pointers into packed structures. Without its L, a constant has
@@ -40,15 +41,22 @@ generate() {
 
 # agrees MODE SEED... leaves what Patmos printed, or what went wrong, in the file `actual`.
 agrees() {
-  local flags seeds=("${@:2}")
+  local flags seeds=("${@:2}") wanted_objects="${1%% -m*} ${*:2}"
   read -ra flags <<< "$1"
-  {
-    printf 'int program_%d(void);\n' "${seeds[@]}"
-    echo 'int (*volatile next)(void); int main(void) {'
-    printf '  next = program_%d, next();\n' "${seeds[@]}"
-    echo '}'
-  } > main.c
-  "$build/bin/patcc" "${flags[@]}" -w "${includes[@]}" main.c "${seeds[@]/%/.c}" &> actual &&
+  # The -m flags count only at the link, so the objects of the mode before may serve again.
+  if [[ $objects != "$wanted_objects" ]]; then
+    objects=''
+    {
+      printf 'int program_%d(void);\n' "${seeds[@]}"
+      echo 'int (*volatile next)(void); int main(void) {'
+      printf '  next = program_%d, next();\n' "${seeds[@]}"
+      echo '}'
+    } > main.c
+    "$build/bin/patcc" "${flags[@]}" -w "${includes[@]}" -c main.c "${seeds[@]/%/.c}" &> actual ||
+      return
+    objects=$wanted_objects
+  fi
+  "$build/bin/patcc" "${flags[@]}" main.o "${seeds[@]/%/.o}" &> actual &&
     "$build/bin/sdcosim" run a.out --engine fast --card none --max-cycles 9000000000 &> actual &&
     cat "${seeds[@]/%/.expected}" | cmp -s - actual
 }
@@ -83,7 +91,7 @@ while ((compared < wanted)); do
     fi
   done
   for mode in "${modes[@]}"; do compare "$mode" "${batch[@]}"; done
-  rm -f -- *.c *.expected
+  rm -f -- *.c *.o *.expected
   echo "csmith: $compared programs in ${#modes[@]} modes, $failures failures" \
     "(seeds $2 to $((seed - 1)); $endless did not end on the host)"
 done
