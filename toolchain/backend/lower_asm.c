@@ -1,5 +1,6 @@
 // Inline assembly. Each register operand gets a physical register here and now, with copies in and
 // out that allocation mostly removes. From then on the statement is opaque text, much like a call.
+// Operands are general registers only: driver/rewrite_asm.c has turned the others into moves.
 #include <ctype.h>
 
 #include "toolchain/backend/lower.h"
@@ -40,20 +41,19 @@ static const char *read_quoted(const char **cursor) {
   return text;
 }
 
-// "r5" or "$p3", or R0 for anything else. The front end spells p1 to p7 as f1 to f7.
-static Reg parse_register(const char *name) {
-  name += *name == '$';
-  if (!name[0] || !isdigit((unsigned char)name[1])) return R0;
+// The 5 of "r5" if the letter is r, or 0 for another name.
+static int register_number(const char *name, char letter) {
+  if (name[0] != letter || !isdigit((unsigned char)name[1])) return 0;
   long number = strtol(name + 1, NULL, 10);
-  if (name[0] == 'r' && number < 32) return (Reg)number;
-  return (name[0] == 'p' || name[0] == 'f') && number < 8 ? P0 + (Reg)number : R0;
+  return number < 32 ? (int)number : 0;
 }
 
+// The front end spells p1 to p7 as f1 to f7, and the return address as f8.
 static void add_clobber(Statement *s, const char *name) {
-  name += *name == '$';
-  if (starts_with(name, "f8}") || starts_with(name, "srb}") || starts_with(name, "sro}"))
-    s->insn.calls = true;
-  s->insn.writes |= starts_with(name, "s0}") ? PREDICATES : REG_BIT(parse_register(name));
+  int stand_in = register_number(name, 'f');
+  s->insn.writes |= REG_BIT(register_number(name, 'r'));
+  if (stand_in >= 1 && stand_in <= 7) s->insn.writes |= REG_BIT(P0 + stand_in);
+  if (stand_in == 8) s->insn.calls = true;
 }
 
 static void parse_constraints(Statement *s, const char *list) {
@@ -70,15 +70,16 @@ static void parse_constraints(Statement *s, const char *list) {
     operand->is_output = constraint[0] == '=';
     operand->constraint = constraint + strspn(constraint, "=&%");
     if (operand->constraint[0] != '{') continue;
-    operand->reg = parse_register(operand->constraint + 1);
+    operand->reg = register_number(operand->constraint + 1, 'r');
     if (!operand->reg) fail("an asm operand cannot be tied to %s", operand->constraint);
     s->taken |= REG_BIT(operand->reg);
   }
 }
 
-static Reg choose_register(Statement *s, bool is_predicate) {
-  for (int i = 0; i < (is_predicate ? 7 : 28); i++) {
-    Reg reg = is_predicate ? P0 + 1 + i : i < 20 ? 20 - i : i + 1;
+// From r20 down, so that the arguments come late, and then those that must be saved.
+static Reg choose_register(Statement *s) {
+  for (int i = 0; i < 28; i++) {
+    Reg reg = i < 20 ? 20 - i : i + 1;
     if (s->taken & REG_BIT(reg)) continue;
     s->taken |= REG_BIT(reg);
     return reg;
@@ -90,15 +91,14 @@ static void bind_register(Statement *s, Operand *operand) {
   const char *constraint = operand->constraint;
   if (isdigit((unsigned char)constraint[0]))
     operand->reg = s->operands[strtol(constraint, NULL, 10)].reg;
-  else if (constraint[0] == '*' || (!operand->reg && !strpbrk(constraint, "rRP")))
+  else if (constraint[0] == '*' || (!operand->reg && !strchr(constraint, 'r')))
     fail("the asm constraint '%s' is not supported here", constraint);
-  if (!operand->reg) operand->reg = choose_register(s, strchr(constraint, 'P') != NULL);
-  operand->text = format("$%c%d", operand->reg >= P0 ? 'p' : 'r', operand->reg % P0);
+  if (!operand->reg) operand->reg = choose_register(s);
+  operand->text = format("$r%d", operand->reg);
 }
 
-static int register_bits(const Operand *operand, Value value) {
+static void require_one_word(Value value) {
   if (value.count != 1) fail("an asm operand does not fit in one register");
-  return operand->reg >= P0 ? 1 : 32;
 }
 
 // Returns what is to be copied into the operand's register, if it has one.
@@ -115,8 +115,8 @@ static Reg bind_input(Statement *s, Operand *operand, LLVMValueRef argument) {
   if (is_memory) operand->constraint = "r";
   bind_register(s, operand);
   if (is_memory) operand->text = format("[%s]", operand->text);
-  if (register_bits(operand, value) == 32) return int_resize(value, 32, false).word[0];
-  return int_compare(LLVMIntNE, value, int_constant(value.bits, 0));
+  require_one_word(value);
+  return int_resize(value, 32, false).word[0];
 }
 
 // What a $ stands for. Advances the cursor from just after it.
@@ -134,50 +134,80 @@ static const char *expand_escape(const Statement *s, const char **cursor, const 
   return s->operands[index].text;
 }
 
-static const char *substitute(const Statement *s, const char *template) {
+static const char *substitute(const Statement *s, const char *pattern) {
   const char *unique = format("%d", s->l->module->serial++);
   VECTOR(char) text = {0};
-  while (*template) {
-    char c = *template ++;
+  while (*pattern) {
+    char c = *pattern++;
     if (c != '$')
       PUSH(text, c);
     else
-      for (const char *part = expand_escape(s, &template, unique); *part; part++) PUSH(text, *part);
+      for (const char *part = expand_escape(s, &pattern, unique); *part; part++) PUSH(text, *part);
   }
   PUSH(text, '\0');
   return text.at;
 }
 
-// Bounds the size of the text, and adds a nop if it ends in a load.
+static const char *without_comments(const char *text) {
+  char *result = arena_alloc(strlen(text) + 1), *to = result;
+  while (*text) {
+    const char *end = starts_with(text, "/*") ? strstr(text + 2, "*/") : NULL;
+    if (end)
+      text = end + 2;
+    else if (*text == '#' || starts_with(text, "//"))
+      text += strcspn(text, "\n");
+    else
+      *to++ = *text++;
+  }
+  return result;
+}
+
+// Whether the word stands in the text with operands after it.
+static bool has_mnemonic(const char *text, const char *mnemonic) {
+  for (const char *at = text; (at = strstr(at, mnemonic)); at++) {
+    char after = at[strlen(mnemonic)];
+    if ((at == text || strchr(" \t\n;:){", at[-1])) && after && strchr(" \t$", after)) return true;
+  }
+  return false;
+}
+
+// Loads and multiplications, whose result is not there for the next bundle.
+static bool has_late_result(const char *statement) {
+  const char *equals = strchr(statement, '=');
+  if (equals) return strchr(equals, '[') != NULL;
+  return has_mnemonic(statement, "mul") || has_mnemonic(statement, "mulu");
+}
+
+// Bounds the size of the text, and adds a nop if a result of its last bundle comes late.
 static Insn assembly(Insn insn, const char *text) {
-  bool ends_in_load = false;
+  bool is_late = false, is_in_bundle = false;
   long repeats = 1;
-  for (const char *at = text; *(at += strspn(at, " \t\n;{}"));) {
-    size_t length = strcspn(at, *at == '#' ? "\n" : "\n;#");
-    const char *statement = format("%.*s", (int)length, at), *equals = strchr(statement, '=');
+  for (const char *at = without_comments(text); *(at += strspn(at, " \t\n;"));) {
+    if (*at == '{' || *at == '}') {
+      is_in_bundle = *at++ == '{';
+      is_late &= !is_in_bundle;
+      continue;
+    }
+    size_t length = strcspn(at, "\n;:{}");
+    const char *statement = format("%.*s", (int)length, at);
     at += length;
-    if (statement[0] == '#' || statement[length - 1] == ':') continue;
+    if (*at == ':') { // a label
+      at++;
+      continue;
+    }
     if (starts_with(statement, ".rept")) repeats = max_int(1, (int)strtol(statement + 5, NULL, 0));
     if (starts_with(statement, ".endr")) repeats = 1;
-    bool is_word = strchr(statement, '[') || !equals;
+    bool is_word = strchr(statement, '[') || !strchr(statement, '=');
     insn.imm += (int)repeats * (is_word ? 4 : 8);
-    ends_in_load = equals && strchr(equals, '[');
+    if (statement[0] != '.') is_late = has_late_result(statement) || (is_in_bundle && is_late);
   }
   insn.op = OP_ASM;
-  insn.text = ends_in_load ? format("%s\n\tnop", text) : text;
-  insn.imm += 4 * ends_in_load;
+  insn.text = is_late ? format("%s\n\tnop", text) : text;
+  insn.imm += 4 * is_late;
   return insn;
 }
 
 void build_assembly(const char *text) { build(assembly((Insn){0}, text)); }
-
-static bool has_call(const char *text) {
-  for (const char *at = text; (at = strstr(at, "call")); at++) {
-    const char *end = at + (starts_with(at, "callnd") ? 6 : 4);
-    if ((at == text || strchr(" \t\n;:){", at[-1])) && (*end == ' ' || *end == '\t')) return true;
-  }
-  return false;
-}
 
 static Value read_outputs(const Statement *s, LLVMTypeRef type) {
   Value result = empty_value(type);
@@ -186,9 +216,9 @@ static Value read_outputs(const Statement *s, LLVMTypeRef type) {
     const Operand *operand = &s->operands[i];
     if (!operand->is_output) continue;
     Value part = ir_is_aggregate(type) ? member_value(result, type, member++) : result;
-    int bits = register_bits(operand, part);
-    Reg word = build_copy(new_reg(s->l->fn, bits == 1), operand->reg)->dst;
-    assign_value(part, int_resize(word_value(word, bits), part.bits, false));
+    require_one_word(part);
+    Reg word = build_copy(new_reg(s->l->fn, false), operand->reg)->dst;
+    assign_value(part, int_resize(word_value(word, 32), part.bits, false));
   }
   return result;
 }
@@ -200,7 +230,7 @@ Value lower_asm(Lowering *l, LLVMValueRef call) {
   parse_constraints(&s, read_quoted(&printed));
   s.taken |= s.insn.writes;
   for (const char *at = template; (at = strstr(at, "$$")); at += 2)
-    s.taken |= REG_BIT(parse_register(at + 2));
+    s.taken |= REG_BIT(register_number(at + 2, 'r'));
 
   Reg inputs[MAX_OPERANDS] = {0};
   for (int i = 0, argument = 0; i < s.count; i++) {
@@ -218,7 +248,7 @@ Value lower_asm(Lowering *l, LLVMValueRef call) {
   }
   const char *text = substitute(&s, template);
   reach_names_in_assembly(l->module, text);
-  if (has_call(text)) {
+  if (has_mnemonic(text, "call") || has_mnemonic(text, "callnd")) {
     s.insn.calls = true;
     s.insn.writes |= CALLER_SAVED;
   }

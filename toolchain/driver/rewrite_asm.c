@@ -163,15 +163,15 @@ static void add_moves(Statement *statement) {
   clobber_pinned(statement);
 }
 
+static bool is_name_character(char c) { return isalnum((unsigned char)c) || c == '_'; }
+
+/* Every word but escapes, numbers, $registers and %operands. */
 static void collect_names(const char *template, Strings *names) {
   for (const char *c = template; *c;) {
-    const char *start = c;
-    if (*c == '\\' && c[1]) {
-      c += 2;
-      continue;
-    }
-    for (c++; isalnum((unsigned char)start[0]) || strchr("_$%", start[0]); c++)
-      if (!isalnum((unsigned char)*c) && *c != '_') break;
+    const char *start = c++;
+    if (*start == '\\' && *c) c++;
+    if (!is_name_character(*start) && *start != '$' && *start != '%') continue;
+    while (is_name_character(*c)) c++;
     if (isalpha((unsigned char)*start) || *start == '_')
       PUSH(*names, string_copy(start, c - start));
   }

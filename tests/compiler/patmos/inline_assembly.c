@@ -64,7 +64,23 @@ static NOINLINE int clobbers(int a, int b) {
   return larger ? product + a : b;
 }
 
+/* Each result is used at once, so the compiler has to wait for it. */
+static NOINLINE void late_results(const int *five) {
+  int loaded, other;
+  __asm__ volatile("lwc %0 = [%1]" : "=r"(loaded) : "r"(five));
+  CHECK(loaded == 5);
+  __asm__ volatile("{ lwc %0 = [%2] ; li %1 = 1 }" : "=&r"(loaded), "=&r"(other) : "r"(five));
+  CHECK(loaded == 5 && other == 1);
+  __asm__ volatile("lwc %0 = [%1]\n1: // a label\n/* ; */ .align 4" : "=r"(loaded) : "r"(five));
+  CHECK(loaded == 5);
+  __asm__ volatile("mul %0, %0" : : "r"(loaded));
+  __asm__ volatile("mfs %0 = $sl" : "=r"(other));
+  CHECK(other == 25);
+}
+
 int main(void) {
+  const int *volatile address = &counter;
+  late_results(address);
   volatile int a = 20, b = 3;
   general_registers(a, b);
   named_registers(a, b);
