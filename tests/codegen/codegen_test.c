@@ -107,6 +107,13 @@ TEST(what_cannot_be_compiled_names_its_function) {
   }
 }
 
+TEST(a_variable_in_the_scratchpad_is_refused) {
+  const char *source = scratch_text("spm.c", "__attribute__((address_space(1))) int fast = 4;");
+  const Process *run = RUN_EXPECT(1, PATCC, "-S", "-o", scratch("spm.s"), source);
+  assert_contains(run->err, "in variable 'fast'");
+  assert_contains(run->err, "_SPM pointer");
+}
+
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(random_programs_match_the_host),
@@ -116,6 +123,7 @@ int main(int argc, char **argv) {
       cmocka_unit_test(a_private_array_lives_in_the_stack_cache),
       cmocka_unit_test(neighbouring_narrow_stores_become_one),
       cmocka_unit_test(what_cannot_be_compiled_names_its_function),
+      cmocka_unit_test(a_variable_in_the_scratchpad_is_refused),
   };
   if (argc == 3) {
     first_seed = strtoul(argv[1], NULL, 10);

@@ -119,10 +119,18 @@ static void write_section(FILE *out, LLVMValueRef variable, bool is_zero) {
           is_zero && starts_with(name, ".bss") ? "@nobits" : "@progbits");
 }
 
+// Its address in main memory would be used in the local space, and reach something else.
+static void refuse_if_in_scratchpad(LLVMValueRef variable) {
+  const char *section = LLVMGetSection(variable);
+  if (LLVMGetPointerAddressSpace(LLVMTypeOf(variable)) == SPACE_LOCAL && !(section && section[0]))
+    fail("the linker places nothing in the data scratchpad; reach it through an _SPM pointer");
+}
+
 void write_variable(Module *module, const Symbol *symbol) {
   FILE *out = module->out;
   LLVMValueRef variable = symbol->global, value = LLVMGetInitializer(variable);
   fail_context("variable", ir_name(variable));
+  refuse_if_in_scratchpad(variable);
   uint64_t size = LLVMABISizeOfType(module->layout, LLVMTypeOf(value));
   if (size > INT32_MAX) fail("%" PRIu64 " bytes is too large", size);
   bool is_zero = LLVMIsNull(value) || LLVMIsUndef(value);

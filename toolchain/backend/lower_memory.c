@@ -7,9 +7,9 @@ enum { MAX_INLINE_STORES = 8 };
 
 static Area area_of(LLVMValueRef pointer) {
   unsigned space = LLVMGetPointerAddressSpace(LLVMTypeOf(pointer));
-  if (space == 0) return AREA_CACHED;
-  if (space == 1) return AREA_LOCAL;
-  if (space == 3) return AREA_BYPASS;
+  if (space == SPACE_CACHED) return AREA_CACHED;
+  if (space == SPACE_LOCAL) return AREA_LOCAL;
+  if (space == SPACE_UNCACHED) return AREA_BYPASS;
   fail("address space %u does not exist; Patmos has 0, 1 (_SPM, _IODEV) and 3 (_UNCACHED)", space);
 }
 

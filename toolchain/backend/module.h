@@ -5,6 +5,9 @@
 #include "toolchain/backend/ir.h"
 #include "toolchain/backend/mir.h"
 
+// The numbers of the address_space attribute.
+enum { SPACE_CACHED = 0, SPACE_LOCAL = 1, SPACE_UNCACHED = 3 };
+
 typedef struct {
   LLVMModuleRef ir;
   LLVMTargetDataRef layout;
