@@ -28,6 +28,7 @@ TEST(refuses_bad_commands) {
   ASSERT_REFUSED("-o needs a value", "ok.c", "-o");
   ASSERT_REFUSED("cannot read absent.c: No such file", "absent.c");
   ASSERT_REFUSED("would overwrite the input ok.c", "ok.c", "-o", "./ok.c");
+  ASSERT_REFUSED("would overwrite the source file ok.c", "-o", "ok.c", "junk.o");
   ASSERT_REFUSED("-o names one file", "-c", "ok.c", "ok.c", "-o", "x.o");
   ASSERT_REFUSED("the target is Patmos, not arm", "-target", "arm", "ok.c");
   ASSERT_REFUSED("needs a 32-bit number", "-mpatmos-stack-base=high", "ok.c");
@@ -55,11 +56,11 @@ TEST(takes_the_preprocessor_flags) {
   scratch_text("forced.h", "#define C 4\n");
   scratch_text("my app.c", "#include <a.h>\nint main(void) { return A + B + C; }\n"
                            "#ifdef GONE\n#error\n#endif\n");
-  COMPILE("-I", "my headers", "-DB=2", "-DGONE", "-UGONE", "-include", "forced.h", "-std=c99", "-g",
-          "-MMD", "-MP", "-c", "my app.c");
+  COMPILE("-I", "my headers", "-DB=2", "-DGONE", "-UGONE", "-include", "forced.h", "--std=c99",
+          "-g", "-MMD", "-MP", "-c", "my app.c");
   assert_contains(text_of("my app.d"), "my\\ app.o: my\\ app.c");
   assert_contains(text_of("my app.d"), "my\\ headers/a.h:");
-  COMPILE("my app.o");
+  COMPILE("-std=c99", "my app.o");
   assert_int_equal(result_of("a.out"), 7);
   assert_contains(COMPILE("-E", "-P", "-Imy headers", "my app.c")->out, "return 1 + B + C;");
 }

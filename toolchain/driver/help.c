@@ -31,7 +31,7 @@ static const char help[] =
     "examples:\n"
     "  patcc -O2 -o hello.elf hello.c && sdcosim run hello.elf\n"
     "  patcc -O2 -mdual-issue -o logger.elf logger.c -lsd\n"
-    "  patcc -O2 -c driver.c && patcc -o app.elf app.c driver.o\n"
+    "  patcc -O2 -c driver.c && patcc -O2 -o app.elf app.c driver.o\n"
     "  patcc --disassemble hello.elf\n";
 
 const char *sysroot_path(const char *below) {

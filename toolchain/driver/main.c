@@ -40,6 +40,15 @@ static void check_inputs(const Options *options) {
     fatal("-o names one file, but -c, -S or -E makes one for each of the %zu sources", sources);
 }
 
+/* As after `patcc -o main.c util.c`, where the name of the output was left out. */
+static void check_output(const Options *options) {
+  if (!options->output || options->mode < MODE_ASSEMBLY || !file_is_regular(options->output))
+    return;
+  const char *suffix = strrchr(options->output, '.');
+  if (suffix && string_among(suffix, ".c .C .h"))
+    fatal("the output would overwrite the source file %s", options->output);
+}
+
 static const char *read_text(const char *path) {
   Text text = text_decode(file_read(path), path);
   if (strlen(text_string(&text)) != text.length) fatal("%s is not a text file", path);
@@ -109,6 +118,7 @@ static void translate(const Options *options, const Input *inputs, size_t count,
 int main(int argc, char **argv) {
   Options options = options_parse(argc, argv);
   check_inputs(&options);
+  check_output(&options);
   if (options.mode == MODE_DISASSEMBLE) {
     EACH(input, options.inputs) { asm_disassemble_file(input->path); }
     return 0;

@@ -139,6 +139,10 @@ static int size_value(const char *flag, const char *text, uint32_t least) {
   return (int)bytes;
 }
 
+static const char *address_value(const char *flag, const char *text) {
+  return string_format("%u", options_number(flag, text));
+}
+
 /* The flags of patmos-clang. */
 static bool patmos_flag(Options *options, const char *word) {
   if (!string_after(word, "-mpatmos-")) return false;
@@ -159,12 +163,12 @@ static bool patmos_flag(Options *options, const char *word) {
     backend->preferred_block_size = size_value(flag, value, 64);
   else if (strcmp(name, "max-subfunction-size") == 0)
     backend->max_block_size = size_value(flag, value, 64);
-  else if (string_among(name, "stack-base shadow-stack-base heap-end"))
-    options_define_symbol(options,
-                          name[0] == 'h'   ? "__heap_end"
-                          : name[1] == 't' ? "_stack_cache_base"
-                                           : "_shadow_stack_base",
-                          string_format("%u", options_number(flag, value)));
+  else if (strcmp(name, "stack-base") == 0)
+    options_define_symbol(options, "_stack_cache_base", address_value(flag, value));
+  else if (strcmp(name, "shadow-stack-base") == 0)
+    options_define_symbol(options, "_shadow_stack_base", address_value(flag, value));
+  else if (strcmp(name, "heap-end") == 0)
+    options_define_symbol(options, "__heap_end", address_value(flag, value));
   else
     report_warning("%s has no effect", word);
   return true;
@@ -206,6 +210,7 @@ static void other_flag(CommandLine *line, const char *word) {
            string_among(word, "-pipe -static -s -no-pie -msoft-float -mfloat-abi=soft"))
     return; /* they change nothing here */
   else if (string_after(word, "-W") || string_after(word, "-f") || string_after(word, "-std=") ||
+           string_after(word, "--std=") ||
            string_among(word, "-w -ansi -pedantic -pedantic-errors -trigraphs"))
     PUSH(options->clang_flags, word);
   else

@@ -11,8 +11,10 @@ const char rewrite_type_definitions[] =
     "typedef _Complex double __complex_double __attribute__((aligned(4)));"
     "typedef _Complex long double __complex_long_double __attribute__((aligned(4)));";
 
-static const char type_words[] =
-    "long int double unsigned signed __signed __signed__ _Complex __complex__ char short float";
+#define COMPLEX_WORDS "_Complex __complex __complex__"
+#define SIGN_WORDS "unsigned signed __signed __signed__"
+
+static const char type_words[] = "long int double char short float " SIGN_WORDS " " COMPLEX_WORDS;
 static const char words_between[] =
     "const volatile static extern register auto typedef inline _Noreturn _Thread_local __thread "
     "__const __const__ __volatile __volatile__ __inline __inline__ _Atomic";
@@ -25,8 +27,8 @@ static const char *typedef_for(Token *first, const Token *end) {
     if (token_is(token, "char short float")) return NULL;
     longs += token_is(token, "long");
     doubles += token_is(token, "double");
-    complex += token_is(token, "_Complex __complex__");
-    integers += token_is(token, "int unsigned signed __signed __signed__");
+    complex += token_is(token, COMPLEX_WORDS);
+    integers += token_is(token, "int " SIGN_WORDS);
     is_unsigned |= token_is(token, "unsigned");
   }
   if (longs == 2 && !doubles && !complex)

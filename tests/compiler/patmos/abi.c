@@ -48,6 +48,7 @@ int main(void) {
   CHECK(_Alignof(long long) == 4 && _Alignof(double) == 4 && _Alignof(long double) == 4);
   CHECK(OFFSET_AFTER_CHAR(long unsigned const long int) == 4);
   CHECK(OFFSET_AFTER_CHAR(uint64_t) == 4 && OFFSET_AFTER_CHAR(double _Complex) == 4);
+  CHECK(OFFSET_AFTER_CHAR(__complex double) == 4);
   CHECK(sizeof mixed == 28 && word_at(&mixed, 1) == 0x01020304 && word_at(&mixed, 3) == 0x3fe00000);
   CHECK(sizeof(struct Bits) == 16);
   CHECK(sizeof aligned == 32 && word_at(&aligned, 5) == 2);
