@@ -12,6 +12,9 @@
 #endif
 
 static NOINLINE void measure(const char *name, uint32_t (*run)(uint32_t), uint32_t argument) {
+  // A compiler that knew the kernel could move it out from between the two readings.
+  uint32_t (*volatile unknown)(uint32_t) = run;
+  run = unknown;
   uint32_t start = CYCLES;
   uint32_t value = run(argument);
   uint32_t cycles = CYCLES - start;
