@@ -60,6 +60,8 @@ TEST(directives_make_their_bytes) {
               ".pushsection .data; .word 9; .popsection; .fill 2, 2, 5; .quad -2"),
       "01ff1234 613b230a 41000000 31313161 00000010 0000000e 00050005 ffffffff "
       "fffffffe");
+  assert_string_equal(code_of(".float 1.5, -2; .double 0.1"),
+                      "3fc00000 c0000000 3fb99999 9999999a");
 }
 
 TEST(errors_name_the_line_and_the_cause) {
@@ -80,6 +82,7 @@ TEST(errors_name_the_line_and_the_cause) {
       {"lwc $r1 = [_start]", "out of this operation's range"},
       {"call _start + 2", "misaligned"},
       {".byte 256", "does not fit in 8 bits"},
+      {".float pi", "expected a number"},
       {".byte 1; nop", "aligned to 4"},
       {".align 3", "power of two"},
       {".zero 1 << 40", "grows past"},

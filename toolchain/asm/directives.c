@@ -1,6 +1,7 @@
 /* The directives. Each handler reads its own operands. */
 #include "toolchain/asm/parser.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static void switch_section(Parser *parser, AsmSection *section) {
@@ -104,6 +105,25 @@ static void data(Parser *parser, int bytes) {
   } while (scan_take(parser, ','));
 }
 
+/* The host's floating-point formats are Patmos's. */
+static void reals(Parser *parser, int bytes) {
+  do {
+    if (scan_at_end(parser)) asm_fail(&parser->place, "expected a number");
+    char *end;
+    union {
+      float number;
+      uint32_t bits;
+    } narrow = {strtof(parser->cursor, NULL)};
+    union {
+      double number;
+      uint64_t bits;
+    } wide = {strtod(parser->cursor, &end)};
+    if (end == parser->cursor) asm_fail(&parser->place, "expected a number");
+    unit_emit(parser, bytes == 4 ? narrow.bits : wide.bits, bytes);
+    parser->cursor = end;
+  } while (scan_take(parser, ','));
+}
+
 static void string(Parser *parser, int terminated) {
   do {
     Text text = scan_string(parser);
@@ -197,6 +217,8 @@ static const struct {
     {".byte", data, 1},
     {".half .hword .short .2byte", data, 2},
     {".quad .8byte", data, 8},
+    {".float .single", reals, 4},
+    {".double", reals, 8},
     {".fstart", block_start, 0},
     {".type", type, 0},
     {".size", size, 0},
