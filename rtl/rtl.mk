@@ -40,7 +40,7 @@ $(SOC_AREAS): $(BUILD)/synth/soc-%.json: $(RTL_SOURCES) rtl/synth.sh
 .PHONY: synth
 synth: $(CONTROLLER_AREAS) $(SOC_AREAS) ## estimate the area of each controller and of the chip
 ifdef CONTROLLER
-	$(Q)$(NAME_CONTROLLER) && rtl/synth.sh '' "$(AREA)/$$name.json" "$(BUILD)/synth/$$name.log" \
-	  rtl/patmos/ocp_pkg.sv "$$CONTROLLER"
+	$(Q)$(NAME_CONTROLLER) && rtl/synth.sh --controller "$(AREA)/$$name.json" \
+	  "$(BUILD)/synth/$$name.log" "$$CONTROLLER"
 endif
 	$(Q)rtl/synth.sh --table $(AREA)/*.json $(SOC_AREAS)

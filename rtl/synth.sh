@@ -2,9 +2,10 @@
 # Estimates a module's area on the DE2-115's Cyclone IV E, and fails if it holds a latch.
 #
 #   synth.sh MODULE OUTPUT.json LOG [-DMACRO=VALUE...] SOURCE...
+#   synth.sh --controller OUTPUT.json LOG FILE.sv
 #   synth.sh --table OUTPUT.json...
 #
-# An empty MODULE stands for the top one. Missing modules are sought beside the last source.
+# The second form takes the top module of a user's file, and finds what that needs.
 set -euo pipefail
 
 if [[ $1 == --table ]]; then
@@ -25,25 +26,25 @@ module=$1 output=$2 log=$3
 shift 3
 mkdir -p "$(dirname "$output")" "$(dirname "$log")"
 
-# A Yosys script cannot quote a path, so folders get links with plain names.
-work=$(mktemp -d /tmp/synth.XXXXXX)
-trap 'rm -rf "$work"' EXIT
-last=${!#}
-ln -s "$(dirname "$(realpath "$last")")" "$work/theirs"
-ln -s "$(dirname "$(realpath "$0")")" "$work/ours"
-
-# Nor can Yosys read a byte-order mark.
-case $(od -An -N2 -tx1 "$last") in
-  ' ff fe' | ' fe ff') iconv -f UTF-16 -t UTF-8 "$last" > "$work/${last##*/}" ;;
-  ' ef bb') tail -c +4 "$last" > "$work/${last##*/}" ;;
-esac
-if [[ -f $work/${last##*/} ]]; then set -- "${@:1:$#-1}" "$work/${last##*/}"; fi
+if [[ $module == --controller ]]; then
+  module=$1 top=
+  work=$(mktemp -d /tmp/synth.XXXXXX) # a Yosys script cannot quote a path
+  trap 'rm -rf "$work"' EXIT
+  "$(dirname "$0")/controller-sources.sh" "$1" "$work" > "$work/sources"
+  mapfile -t sources < "$work/sources"
+  set -- "$work/ours/patmos/ocp_pkg.sv" "${sources[@]}"
+  prelude="verilog_defaults -add -I$work/theirs"
+  search="-libdir $work/theirs -libdir $work/ours/sd -libdir $work/ours/soc -auto-top"
+else
+  top="-top $module" search=$top prelude=
+fi
 
 # Yosys 0.23 cannot rename its own M9K cells to Quartus's, which a count does not need, so the step
 # that picks block RAMs is spelled out here. `memory_unpack` makes `stat` count memory bits.
-top=${module:+-top $module}
 script="
-  hierarchy -libdir $work/theirs -libdir $work/ours/sd -libdir $work/ours/soc ${top:--auto-top}
+  $prelude
+  read_verilog -sv $*
+  hierarchy $search
   synth_intel -family cycloneive $top -run :coarse
   opt_clean
   select -assert-none t:\$dlatch t:\$adlatch t:\$dlatchsr
@@ -55,14 +56,18 @@ script="
   synth_intel -family cycloneive $top -run map_ffram:check
   log FIGURES cells; stat"
 
-if ! complaint=$(yosys -q -x synth_intel -l "$log" -f 'verilog -sv' -p "$script" "$@" 2>&1); then
+if ! complaint=$(yosys -q -x synth_intel -l "$log" -p "$script" 2>&1); then
   if [[ ${complaint,,} == *latch* ]]; then
     complaint=$(tr -d "\\\\" < "$log" |
       sed -n "s/.*Latch inferred for signal .\([^']*\)'.*/\1 is a latch/p" | grep . ||
       echo "$complaint")
   fi
+  if [[ ! $top ]]; then
+    complaint=${complaint//"${sources[-1]}"/"$module"}
+    complaint=${complaint//"$work/theirs"/"$(dirname "$module")"}
+  fi
   echo "$complaint" >&2
-  echo "${module:-$last} does not pass synthesis; Yosys's log is $log" >&2
+  echo "$module does not pass synthesis; Yosys's log is $log" >&2
   exit 1
 fi
 

@@ -8,6 +8,8 @@ MODEL_SOURCES := $(RTL_SOURCES) $(BUILD_MODEL) $(wildcard sim/engine/rtl/*.sv) \
                  $(addprefix sim/engine/rtl/,bench.vlt design_dump.h model.cpp model.h \
                                              runtime.cpp runtime.h)
 
+BUILT_IN_OPTIONS := -DBUILT_IN_CONTROLLER $(filter rtl/sd/%,$(RTL_PACKAGES))
+
 # The two shared objects in each of a list of folders.
 model_files = $(1:%=%/plain.so) $(1:%=%/probed.so)
 BUILT_IN_MODELS := $(call model_files,$(CONTROLLER_NAMES:%=$(MODELS)/%))
@@ -21,7 +23,7 @@ $(MODEL_RUNTIME): $(BUILD_MODEL) sim/engine/rtl/runtime.cpp sim/engine/rtl/runti
 $(BUILT_IN_MODELS): $(MODELS)/%.so: $(MODEL_SOURCES) $(MODEL_RUNTIME)
 	$(call announce,VERILATE)
 	$(Q)$(BUILD_MODEL) $(*F) $@ $(MODEL_RUNTIME) $(BUILD)/verilated/$* \
-	  $(call controller_module,$(*D)) -DBUILT_IN_CONTROLLER
+	  $(call controller_module,$(*D)) $(BUILT_IN_OPTIONS)
 
 LINTS += $(CONTROLLER_NAMES:%=lint-bench-%)
 $(CONTROLLER_NAMES:%=lint-bench-%): lint-bench-%:
@@ -31,7 +33,8 @@ $(CONTROLLER_NAMES:%=lint-bench-%): lint-bench-%:
 
 # What an installed copy needs to build a user's controller.
 HARDWARE_KIT := $(SHARE)/Makefile \
-                $(addprefix $(SHARE)/hardware/,$(MODEL_SOURCES) $(BUILD_CONTROLLER))
+                $(addprefix $(SHARE)/hardware/,$(MODEL_SOURCES) $(BUILD_CONTROLLER) \
+                                               rtl/controller-sources.sh)
 ALL += $(HARDWARE_KIT)
 
 $(SHARE)/Makefile: sim/engine/rtl/installed.mk

@@ -42,9 +42,10 @@ COVERAGE_MODELS := $(CONTROLLER_NAMES:%=$(COVERAGE)/lib/sdcosim/models/%/probed.
 $(COVERAGE_MODELS): $(COVERAGE)/lib/sdcosim/models/%/probed.so: $(MODEL_SOURCES) $(MODEL_RUNTIME)
 	$(call announce,VERILATE)
 	$(Q)$(BUILD_MODEL) coverage $@ $(MODEL_RUNTIME) $(BUILD)/verilated/$*/coverage \
-	  $(call controller_module,$*) -DBUILT_IN_CONTROLLER && ln -sf probed.so $(@D)/plain.so
+	  $(call controller_module,$*) $(BUILT_IN_OPTIONS) && ln -sf probed.so $(@D)/plain.so
 
 .PHONY: coverage
-coverage: $(COVERAGE_MODELS) $(SDCOSIM) $(SOAK) ## measure Verilator's line coverage of rtl/
+coverage: $(COVERAGE_MODELS) all $(SOAK) ## measure Verilator's line coverage of rtl/
 	$(Q)mkdir -p $(COVERAGE)/bin && cp $(SDCOSIM) $(SOAK) $(COVERAGE)/bin
+	$(Q)ln -sfr $(PATCC) $(COVERAGE)/bin && ln -sfr $(BUILD)/share $(COVERAGE)
 	$(Q)tests/rtl/coverage.sh $(COVERAGE) $(CONTROLLER_NAMES)

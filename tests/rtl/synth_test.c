@@ -2,8 +2,8 @@
 #include "tests/support/support.h"
 
 static const Process *synthesize(int exit_code, const char *source) {
-  return RUN_EXPECT(exit_code, "rtl/synth.sh", "", scratch("area.json"), scratch("yosys.log"),
-                    scratch_text("my designs/design.sv", source));
+  return RUN_EXPECT(exit_code, "rtl/synth.sh", "--controller", scratch("area.json"),
+                    scratch("yosys.log"), scratch_text("my designs/design.sv", source));
 }
 
 static json_int_t figure(const char *path, const char *name) {
@@ -33,6 +33,17 @@ TEST(a_buffer_in_a_neighbouring_file_becomes_block_ram) {
   assert_int_equal(figure(scratch("area.json"), "m9k_blocks"), 1);
 }
 
+TEST(packages_and_include_files_are_found_beside_the_design) {
+  scratch_text("my designs/a_pkg.sv", "package a_pkg; localparam N = 7; endpackage\n");
+  scratch_text("my designs/z_pkg.sv", "package z_pkg; localparam N = 6; endpackage\n");
+  scratch_text("my designs/width.svh", "`define WIDTH (z_pkg::N + a_pkg::N)\n");
+  synthesize(0, "`include \"width.svh\"\n"
+                "module top(input logic c, input logic [`WIDTH:1] d, output logic [`WIDTH:1] q);\n"
+                "  always_ff @(posedge c) q <= d;\n"
+                "endmodule\n");
+  assert_int_equal(figure(scratch("area.json"), "flip_flops"), 13);
+}
+
 TEST(a_latch_fails_and_is_named) {
   const char *blocks[] = {"always @*", "always_comb", "always_latch"};
   for (size_t i = 0; i < COUNT_OF(blocks); i++) {
@@ -44,13 +55,14 @@ TEST(a_latch_fails_and_is_named) {
 }
 
 TEST(a_syntax_error_is_shown) {
-  assert_contains(synthesize(1, "module top(;\n")->err, "design.sv:1");
+  assert_contains(synthesize(1, "module top(;\n")->err, "my designs/design.sv:1");
 }
 
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(sd_host_ctrl_has_the_flip_flops_that_it_declares),
       cmocka_unit_test(a_buffer_in_a_neighbouring_file_becomes_block_ram),
+      cmocka_unit_test(packages_and_include_files_are_found_beside_the_design),
       cmocka_unit_test(a_latch_fails_and_is_named),
       cmocka_unit_test(a_syntax_error_is_shown),
   };

@@ -1,4 +1,5 @@
 /* The bench round a user's controller. Each is a copy of SDHostCtrl with a line or two changed. */
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -42,8 +43,17 @@ TEST(an_installed_copy_builds_a_slower_controller_for_both_engines) {
       0, (Command){.argv = ARGV("cp", "-r", "--parents", "bin/sdcosim", "lib/sdcosim/systemc.so",
                                 "share/sdcosim/Makefile", "share/sdcosim/hardware", prefix),
                    .folder = built("")});
-  const char *source = edited(original(), "divisor_q <= ocp_data_i;",
-                              "begin divisor_q <= 2 * ocp_data_i; $display(\"slower\"); end");
+  const char *source =
+      edited(original(), "divisor_q <= ocp_data_i;", "divisor_q <= Slowdown * ocp_data_i;");
+  source = edited(source, "  logic unused_inputs;",
+                  "import slow_pkg::*;\n"
+                  "int edges = 0;\n"
+                  "always @(posedge clk_i) if (rst_ni) edges <= edges + 1;\n"
+                  "always @(posedge clk_i) if (edges == 79) $display(\"at %0d ps\", $time);\n"
+                  "logic unused_inputs;");
+  scratch_text("my work/slow_pkg.sv",
+               "package slow_pkg; localparam Slowdown = two_pkg::N; endpackage\n");
+  scratch_text("my work/two_pkg.sv", "package two_pkg; localparam N = 2; endpackage\n");
   as_windows_saves_it("my work/slow ctrl.sv", source);
   const char *makefile = formatted("%s/share/sdcosim/Makefile", prefix);
   const Process *make =
@@ -56,7 +66,11 @@ TEST(an_installed_copy_builds_a_slower_controller_for_both_engines) {
   const Process *rtl = RUN_OK(sdcosim, "run", BLOCKIO, "--card", "ideal", "--controller", model,
                               "--strict", "--assertions");
   assert_same_results_but_slower(rtl->out, contents_of("tests/reference/blockio.expected", NULL));
-  assert_contains(rtl->err, "slower");
+  assert_contains(rtl->err, "at 1000000 ps");
+  const char *program = realpath("tests/reference/alu-1.elf", (char[PATH_MAX]){0});
+  run_expecting(0, (Command){.argv = ARGV(sdcosim, "run", program, "--card", "none", "--controller",
+                                          "slow ctrl.model"),
+                             .folder = scratch("my work")});
 
   const Process *systemc = RUN_OK(sdcosim, "run", BLOCKIO, "--card", "ideal", "--controller", model,
                                   "--engine", "systemc");
@@ -106,7 +120,8 @@ TEST(a_broken_controller_is_caught) {
 TEST(a_file_that_cannot_serve_is_refused_with_the_reason) {
   assert_contains(make_in_checkout(2, scratch("absent.sv"))->err, "no such file");
   assert_contains(make_in_checkout(2, scratch_text("empty.sv", ""))->err, "one top module");
-  assert_contains(make_in_checkout(2, scratch_text("typo.sv", "module x(;"))->err, "typo.sv:1");
+  assert_contains(make_in_checkout(2, scratch_text("my work/a typo.sv", "module x(;"))->err,
+                  "my work/a typo.sv:1");
   assert_contains(make_in_checkout(2, scratch_text("spi.sv", original()))->err, "built-in");
 
   const char *renamed = edited(edited(original(), "irq_o", "intr_o"), "irq_o", "intr_o");

@@ -3,14 +3,13 @@
 #
 #   build-controller.sh FILE.sv OUTPUT-FOLDER [RUNTIME.o]
 #
-# The controller is the file's top module. Other modules and include files are sought beside it,
-# and then among ours, so it may wrap sd_host_ctrl.
+# The controller is the file's top module. Other modules, packages and include files are sought
+# beside it, and then among ours, so it may wrap a built-in controller.
 set -euo pipefail
 
 here=$(cd "$(dirname "$0")" && pwd)
-rtl=$here/../../../rtl
 file=$1 output=$2 runtime=${3:-}
-work=$(mktemp -d)
+work=$(mktemp -d /tmp/controller.XXXXXX) # no spaces, whatever TMPDIR is
 trap 'wait; rm -rf "$work"' EXIT
 
 fail() {
@@ -22,18 +21,23 @@ fail() {
 [[ -f $file && -r $file ]] || fail "there is no such file to read"
 command -v verilator > /dev/null || fail "building a controller needs Verilator and g++"
 
-source=$(realpath "$file")
-folder=$(dirname "$source")
-if [[ $(od -An -N2 -tx1 "$file") =~ (ff fe|fe ff) ]]; then
-  source=$work/$(basename "$file")
-  iconv -f UTF-16 -t UTF-8 "$file" > "$source"
-fi
-arguments=("$source" -y "$folder")
+"$here/../../../rtl/controller-sources.sh" "$file" "$work" > "$work/sources"
+mapfile -t sources < "$work/sources"
+arguments=("${sources[@]}" -y "$work/theirs")
+rtl=$work/ours
+
+# Verilator's messages, with the paths that the user knows.
+show_log() {
+  local log
+  log=$(< "$work/$1.log")
+  log=${log//"${sources[-1]}"/"$file"}
+  [[ ! $log ]] || echo "${log//"$work/theirs"/"$(dirname "$file")"}" >&2
+}
 
 describe() {
   verilator --xml-only --xml-output "$work/$1.xml" --Mdir "$work" --no-timing --timescale 1ps/1ps \
-    -Wno-fatal "$rtl/patmos/ocp_pkg.sv" "${@:2}" -y "$rtl/sd" -y "$rtl/soc" 2> "$work/log" ||
-    { cat "$work/log" >&2; fail "Verilator cannot read it"; }
+    -Wno-fatal "$rtl/patmos/ocp_pkg.sv" "${@:2}" -y "$rtl/sd" -y "$rtl/soc" 2> "$work/$1.log" ||
+    { show_log "$1"; fail "Verilator cannot read it"; }
 }
 
 # Of the top module, which comes first.
@@ -59,12 +63,14 @@ if [[ ! $runtime ]]; then
 fi
 
 build() {
-  "$here/build-model.sh" "$1" "$work/$1.so" "$runtime" "$work/$1" "$module" "${arguments[@]}"
+  "$here/build-model.sh" "$1" "$work/$1.so" "$runtime" "$work/$1" "$module" "${arguments[@]}" \
+    2> "$work/$1.log"
 }
-build probed 2> "$work/log" &
+build probed &
 probed=$!
-build plain || fail "the chip cannot be built round $module"
-wait $probed || { cat "$work/log" >&2; fail "the probes cannot be built round $module"; }
+build plain || { show_log plain; fail "the chip cannot be built round $module"; }
+wait $probed || { show_log probed; fail "the probes cannot be built round $module"; }
+show_log plain
 
 # Only now, so that a failed build leaves the last good one.
 mkdir -p "$output"

@@ -43,8 +43,9 @@ build_model() {
   mkdir -p "$work" "$(dirname "$output")"
   work=$(realpath "$work")
   # Verilator takes a file's name to end at the first space, so ours are given from the top.
-  (cd "$top" && verilator "${options[@]}" --Mdir "$work" sim/engine/rtl/bench.vlt rtl/*/*_pkg.sv \
-    -y sim/engine/rtl -y rtl/patmos -y rtl/soc "$@" -y rtl/sd sim/engine/rtl/bench_top.sv)
+  (cd "$top" && verilator "${options[@]}" --Mdir "$work" sim/engine/rtl/bench.vlt \
+    rtl/patmos/*_pkg.sv -y sim/engine/rtl -y rtl/patmos -y rtl/soc "$@" -y rtl/sd \
+    sim/engine/rtl/bench_top.sv)
   compile_unit "$work" sim/engine/rtl/model.cpp "${flags[@]}" -shared -Wl,-z,defs -o "$output" \
     "$runtime"
 }

@@ -102,6 +102,7 @@ bool chip_open(Chip *chip, const EngineType *type, const EngineOptions *options,
   }
   chip->model = chip->api->create(&(ModelOptions){.hooks = &hooks,
                                                   .context = chip,
+                                                  .clock_period = BOARD_CYCLE_PS,
                                                   .random_seed = options->random_state,
                                                   .assertions = options->assertions,
                                                   .dump_path = options->design_dump});

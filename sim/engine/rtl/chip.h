@@ -47,8 +47,7 @@ static inline void chip_tick(Chip *chip) {
   if (chip->has_locked_card)
     chip->inputs.sd_write_protect = socket_write_protected(&chip->board->socket);
   if (cycle < chip->dump_until && cycle >= chip->dump_from)
-    chip->api->tick_and_dump(chip->model, &chip->inputs, &chip->outputs, cycle * BOARD_CYCLE_PS,
-                             BOARD_CYCLE_PS);
+    chip->api->tick_and_dump(chip->model, &chip->inputs, &chip->outputs);
   else
     chip->api->tick(chip->model, &chip->inputs, &chip->outputs);
   chip->engine.cycle = cycle + 1;

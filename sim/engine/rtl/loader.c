@@ -2,6 +2,7 @@
 
 #include <dirent.h>
 #include <dlfcn.h>
+#include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -44,9 +45,9 @@ static void explain_missing(const char *controller, Error *error) {
 
 const ModelApi *loader_open_model(const char *controller, bool probed, Error *error) {
   const char *file = probed ? "probed.so" : "plain.so";
-  char *path = strchr(controller, '/')
-                   ? format_string("%s/%s", controller, file)
-                   : path_installed("lib/sdcosim/models/%s/%s", controller, file);
+  bool is_folder = strchr(controller, '/') || fnmatch("*.model", controller, 0) == 0;
+  char *path = is_folder ? format_string("%s/%s", controller, file)
+                         : path_installed("lib/sdcosim/models/%s/%s", controller, file);
   const ModelApi *api = NULL;
   if (path_exists(path))
     api = loader_open(path, LOADER_NAME_OF(MODEL_SYMBOL), error);

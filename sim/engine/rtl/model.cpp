@@ -1,4 +1,5 @@
 // The glue between model.h and the class that Verilator makes of bench_top.sv.
+#include <cstring>
 #include <memory>
 #include <stdexcept>
 #include <string>
@@ -17,6 +18,7 @@ struct Model {
   const uint32_t *scratchpad = nullptr;
   ModelBundle bundle = {};
   bool broken = false;
+  uint64_t cycle_time = 0; // 0 during the power-up reset
   VerilatedContext context;
   std::unique_ptr<Vbench_top> top;
 #if VM_TRACE
@@ -90,6 +92,7 @@ void hold_reset(Model *model, uint32_t entry, const uint32_t *scratchpad) {
 }
 
 void release_reset(Model *model) {
+  model->cycle_time = model->options.clock_period;
   evaluate(model, [](Vbench_top &top) {
     top.reset_i = 0;
     top.eval();
@@ -121,20 +124,20 @@ void tick(Model *model, const ChipInputs *inputs, ChipOutputs *outputs) {
   evaluate(model, [=](Vbench_top &top) {
     drive(top, inputs);
     set_clock(top, false);
+    model->context.timeInc(model->cycle_time);
     set_clock(top, true);
     sense(top, outputs);
   });
 }
 
-void tick_and_dump(Model *model, const ChipInputs *inputs, ChipOutputs *outputs,
-                   [[maybe_unused]] uint64_t time, [[maybe_unused]] uint64_t period) {
+void tick_and_dump(Model *model, const ChipInputs *inputs, ChipOutputs *outputs) {
 #if VM_TRACE
   evaluate(model, [=](Vbench_top &top) {
     drive(top, inputs);
     top.eval();
-    model->dump->record(time);
+    model->dump->record(model->context.time());
     set_clock(top, false);
-    model->dump->record(time + period / 2);
+    model->dump->record(model->context.time() + model->cycle_time / 2);
   });
 #endif
   tick(model, inputs, outputs);
@@ -156,8 +159,9 @@ void locate(const Model *model, uint32_t *address, uint32_t *return_base) {
   *return_base = model->top->return_base_o;
 }
 
+// Without the folder, which for a user's controller is a temporary one.
 std::string place(const char *file, int line) {
-  return file && *file ? std::string(file) + ":" + std::to_string(line) + ": " : "";
+  return file && *file ? std::string(basename(file)) + ":" + std::to_string(line) + ": " : "";
 }
 
 } // namespace

@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 /* Changes with this file, so that a model built for another sdcosim is refused. */
-#define MODEL_SYMBOL sdcosim_model_1
+#define MODEL_SYMBOL sdcosim_model_2
 
 /* Levels on the chip's pins. Each set fits a machine register or two. */
 typedef struct {
@@ -59,7 +59,8 @@ typedef struct {
 typedef struct {
   const ModelHooks *hooks;
   void *context;
-  uint32_t random_seed; /* 0 for all-zero power-up */
+  uint64_t clock_period; /* in picoseconds; time starts as the first reset is released */
+  uint32_t random_seed;  /* 0 for all-zero power-up */
   /* Only for a probed model: */
   bool assertions;
   const char *dump_path; /* optional */
@@ -75,9 +76,8 @@ typedef struct {
   void (*release_reset)(Model *model);
   /* Simulates a cycle and the clock edge that ends it. The outputs are those of the next cycle. */
   void (*tick)(Model *model, const ChipInputs *inputs, ChipOutputs *outputs);
-  /* The same, and writes the cycle, which begins at `time`, to the dump. Both in picoseconds. */
-  void (*tick_and_dump)(Model *model, const ChipInputs *inputs, ChipOutputs *outputs, uint64_t time,
-                        uint64_t period);
+  /* The same, and writes the cycle to the dump. */
+  void (*tick_and_dump)(Model *model, const ChipInputs *inputs, ChipOutputs *outputs);
   /* Writes out the dump so far, or tells of a failure. */
   void (*flush_dump)(Model *model);
   void (*watch)(Model *model, bool bundles, bool controller);

@@ -11,7 +11,7 @@
 #define VL_USER_FINISH
 #define VL_USER_STOP
 
-// Time is the engine's business, so there is no sc_time_stamp to call.
+// A model keeps its own time, so there is no sc_time_stamp to call.
 #define VL_TIME_CONTEXT
 
 #endif
