@@ -1,6 +1,6 @@
 #!/bin/bash
-# Runs the reference programs and random ones on models that count, lists what they never reached
-# in rtl/, and fails if that is more than 5%.
+# Runs the reference programs, random ones and scenarios on models that count, lists what they never
+# reached in rtl/, and fails if that is more than 5%.
 #
 #   coverage.sh PREFIX CONTROLLER...
 set -euo pipefail
@@ -19,6 +19,9 @@ for program in "$reference"/*.elf; do
   "$prefix/bin/sdcosim" run "$program" --card $card | cmp - "${program%.elf}.expected"
 done
 "$prefix/bin/soak" "${COVERAGE_CYCLES:-3e7}" 1
+"$prefix/bin/sdcosim" regress --controller block --engine rtl --no-waves 'startup/sd*' startup/mmc \
+  'fault/flip-*' 'fault/refuse-*' fault/{no-answer,read-error,removal,host-reset,late-data} \
+  'timeout/own-*-too-short' divisor/40-mhz-high-speed 'field/cmd59-*' field/{no-card,low-until-cmd0}
 
 # A controller that nothing above uses must still have its lines counted.
 for controller; do
