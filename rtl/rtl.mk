@@ -28,9 +28,10 @@ AREA := $(SHARE)/area
 CONTROLLER_AREAS := $(CONTROLLER_NAMES:%=$(AREA)/%.json)
 SOC_AREAS := $(CONTROLLER_NAMES:%=$(BUILD)/synth/soc-%.json)
 
-$(CONTROLLER_AREAS): $(AREA)/%.json: $(filter %_pkg.sv rtl/sd/%,$(RTL_SOURCES)) rtl/synth.sh
+# Read as a user's controller is, because Yosys's count moves with whatever else it has read.
+$(CONTROLLER_AREAS): $(AREA)/%.json: $(filter %_pkg.sv rtl/sd/%,$(RTL_SOURCES)) $(wildcard rtl/*.sh)
 	$(call announce,SYNTH)
-	$(Q)rtl/synth.sh $(call controller_module,$*) $@ $(BUILD)/synth/$*.log $(filter %.sv,$^)
+	$(Q)rtl/synth.sh --controller $@ $(BUILD)/synth/$*.log rtl/sd/$(call controller_module,$*).sv
 
 $(SOC_AREAS): $(BUILD)/synth/soc-%.json: $(RTL_SOURCES) rtl/synth.sh
 	$(call announce,SYNTH)

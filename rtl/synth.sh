@@ -5,7 +5,7 @@
 #   synth.sh --controller OUTPUT.json LOG FILE.sv
 #   synth.sh --table OUTPUT.json...
 #
-# The second form takes the top module of a user's file, and finds what that needs.
+# The second form takes the top module of a controller's file, and finds what that needs.
 set -euo pipefail
 
 if [[ $1 == --table ]]; then

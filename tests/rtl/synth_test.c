@@ -17,6 +17,12 @@ TEST(sd_host_ctrl_has_the_flip_flops_that_it_declares) {
   assert_int_equal(figure(area, "memory_bits"), 0);
 }
 
+TEST(an_unchanged_copy_has_the_area_of_the_original) {
+  synthesize(0, contents_of("rtl/sd/sd_host_ctrl.sv", NULL));
+  assert_string_equal(contents_of(scratch("area.json"), NULL),
+                      contents_of(built("share/sdcosim/area/spi.json"), NULL));
+}
+
 TEST(a_buffer_in_a_neighbouring_file_becomes_block_ram) {
   scratch_text("my designs/buffer.sv",
                "module buffer(input logic c, input logic [8:0] a, b, input logic [7:0] d,\n"
@@ -61,6 +67,7 @@ TEST(a_syntax_error_is_shown) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(sd_host_ctrl_has_the_flip_flops_that_it_declares),
+      cmocka_unit_test(an_unchanged_copy_has_the_area_of_the_original),
       cmocka_unit_test(a_buffer_in_a_neighbouring_file_becomes_block_ram),
       cmocka_unit_test(packages_and_include_files_are_found_beside_the_design),
       cmocka_unit_test(a_latch_fails_and_is_named),
