@@ -20,8 +20,7 @@ typedef struct {
 
 extern HostPort port;
 
-/* Powers a new card with keys such as "card.kind=mmc card.init_time=1s", or none if that is null.
- */
+/* Powers a new card with keys such as "card.kind=mmc card.init_time=1s"; null for no card. */
 void port_insert(const char *keys);
 void port_remove(void);
 void assert_no_violation(void);

@@ -22,7 +22,10 @@ static void demand_inside(uint64_t block, uint32_t count, uint64_t first, uint64
   abort();
 }
 
-int disk_init(void) { return result(memory_disk.bytes); }
+int disk_init(void) {
+  memory_disk.starts++;
+  return result(memory_disk.bytes);
+}
 
 int disk_info(DiskInfo *info) {
   *info = (DiskInfo){.initialized = memory_disk.bytes != NULL,

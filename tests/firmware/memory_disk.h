@@ -11,6 +11,7 @@ typedef struct {
   uint64_t first_writable, end_writable;
   bool write_protected;
 
+  unsigned starts;
   uint64_t reads, writes; /* of blocks, so far */
   /* Optional. Called before each block moves, with `data` null for a read; false fails the call. */
   bool (*on_block)(uint32_t block, const uint8_t *data);

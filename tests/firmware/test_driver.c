@@ -217,6 +217,20 @@ TEST(timeouts_are_the_same_at_every_divisor) {
   }
 }
 
+TEST(a_card_that_was_busy_for_too_long_is_used_again_without_a_report) {
+  for (unsigned nth = 1; nth <= RUN_BLOCKS; nth++) {
+    for (unsigned busy = 700; busy <= 1500; busy += 800) {
+      const char *keys = formatted(
+          SLOW_CARD "fault.f.kind=long-busy fault.f.duration=%ums fault.f.nth=%u", busy, nth);
+      start_with(keys, (DiskConfig){.clock_divisor = 100});
+      assert_false(write_run(FIRST, pattern(0, RUN_BYTES)));
+      disk_sync();
+      disk_read(FIRST, buffer, 1); /* the longer busy outlasts this too */
+      assert_works_at(FIRST, keys);
+    }
+  }
+}
+
 TEST(a_passing_fault_at_any_point_is_overcome) {
   const char *const faults[] = {
       "no-answer",
@@ -360,6 +374,7 @@ int main(void) {
       cmocka_unit_test(a_missing_card_or_dead_controller_fails_quickly),
       cmocka_unit_test(start_up_waits_a_second_but_not_for_ever),
       cmocka_unit_test(timeouts_are_the_same_at_every_divisor),
+      cmocka_unit_test(a_card_that_was_busy_for_too_long_is_used_again_without_a_report),
       cmocka_unit_test(a_passing_fault_at_any_point_is_overcome),
       cmocka_unit_test(a_lasting_fault_is_an_error_and_the_card_stays_usable),
       cmocka_unit_test(a_missed_stop_never_yields_the_wrong_block),

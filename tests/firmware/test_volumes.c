@@ -212,6 +212,20 @@ TEST(the_search_for_a_free_cluster_stops_at_a_read_error) {
   assert_in_range(failures, 1, 2);
 }
 
+static bool fails_until_started(uint32_t block, const uint8_t *data) {
+  (void)block, (void)data;
+  return memory_disk.starts;
+}
+
+TEST(mounting_starts_a_card_that_has_been_swapped) {
+  insert_image(image_make("volume.img", SMALL_FAT16));
+  memory_disk.on_block = fails_until_started;
+  assert_succeeds(fat_mount());
+  assert_succeeds(fat_unmount());
+  assert_succeeds(fat_mount());
+  assert_int_equal(memory_disk.starts, 1);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(primary_and_logical_partitions_are_found),
@@ -227,6 +241,7 @@ int main(void) {
       cmocka_unit_test(a_chain_shorter_than_its_file_is_an_error),
       cmocka_unit_test(a_directory_that_loops_is_an_error),
       cmocka_unit_test(the_search_for_a_free_cluster_stops_at_a_read_error),
+      cmocka_unit_test(mounting_starts_a_card_that_has_been_swapped),
   };
   return cmocka_run_group_tests_name("FAT volumes", tests, NULL, NULL);
 }

@@ -44,6 +44,7 @@ typedef struct {
   bool multi_block;       /* the earliest MMCs lack it */
   bool lost_write;        /* an accepted block may not have been stored; sd_sync will say so */
   bool earlier_failed;    /* the error is that of a block written behind, so no retry can mend it */
+  bool stop_owed;         /* a CMD25 was left open, because the card stayed busy */
   uint8_t r1;             /* the last command's response */
 } SdCard;
 
@@ -65,7 +66,7 @@ SDErr sd_stop_transmission(void);
 SDErr sd_stop_writing(void);
 /* CMD13: some failures of a write show nowhere else. */
 SDErr sd_check_status(void);
-/* The same as a whole transaction. */
+/* The same as a whole transaction, after any stop token that is owed. */
 SDErr sd_poll_status(void);
 
 /* A command that is answered with a short data block. */

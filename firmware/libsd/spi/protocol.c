@@ -98,6 +98,7 @@ SDErr sd_stop_transmission(void) {
 
 SDErr sd_stop_writing(void) {
   SDErr error = sd_wait_ready();
+  sd_card.stop_owed = error != SD_SUCCESS;
   if (error) return error;
   spi_send(SD_TOKEN_STREAM_STOP);
   spi_skip(1); /* busy may begin a byte late */
@@ -114,7 +115,13 @@ SDErr sd_check_status(void) {
 }
 
 SDErr sd_poll_status(void) {
-  SDErr error = sd_check_status();
+  SDErr error = SD_SUCCESS;
+  if (sd_card.stop_owed) {
+    spi_select();
+    spi_skip(1); /* busy may show only after a clock */
+    error = sd_stop_writing();
+  }
+  if (!error) error = sd_check_status();
   spi_deselect();
   return error;
 }

@@ -131,6 +131,7 @@ static SDErr try_start(bool same_card) {
   if (error) return error;
 
   sd_card.multi_block = true;
+  sd_card.stop_owed = false;
   change_clock(divisor);
   return SD_SUCCESS;
 }

@@ -61,7 +61,8 @@ static bool run_was_stored(void) {
 /* Ends a run in which a block has failed with `error`, and returns what to tell the caller. */
 static __attribute__((noinline)) SDErr abandon_writing(SDErr error) {
   bool safe = stream.next == stream.first;
-  if (error != SD_BUSY_TIMEOUT && !sd_wait_ready()) {
+  sd_card.stop_owed = error == SD_BUSY_TIMEOUT || sd_wait_ready();
+  if (!sd_card.stop_owed) {
     SDErr stopped = error == SD_NO_RESPONSE ? sd_stop_writing() : sd_stop_transmission();
     SDErr status = stopped ? stopped : sd_check_status();
     if (status == SD_WRITE_PROTECTED) error = status;
