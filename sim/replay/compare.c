@@ -48,10 +48,17 @@ static bool is_cut_off(const Player *player, size_t at) {
   return entry->command == 18 && entry->kind != SDM_LOG_COMMAND && at > entry->last;
 }
 
+/* A recording may begin and end in the middle of a transaction. */
+static bool is_outside(const Transcript *transcript, size_t at) {
+  const Entry *first = transcript->entries, *last = first + transcript->entry_count - 1;
+  return (at < first->first && first->command != 0) || at > last->last;
+}
+
 static void compare_byte(Player *player, size_t at, uint8_t answer) {
   const CaptureByte *byte = &player->transcript->capture->bytes[at];
   const Entry *entry = &player->transcript->entries[player->entry];
-  if (!byte->selected || byte->bits < 8 || is_cut_off(player, at)) return;
+  if (!byte->selected || byte->bits < 8) return;
+  if (is_cut_off(player, at) || is_outside(player->transcript, at)) return;
   player->result.bytes++;
   if (answer == byte->miso || player->blamed == player->entry + 1) return;
   player->blamed = player->entry + 1;

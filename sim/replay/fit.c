@@ -130,6 +130,10 @@ static void fit_start_up(Fit *fit, const Transcript *transcript) {
                           sdm_format_time(asked - first).text));
     return;
   }
+  if (first)
+    add_key(
+        fit, "init_time", time_text(refused - first + SDM_MS),
+        format_string("assumed: still starting after %s", sdm_format_time(refused - first).text));
 }
 
 /* From `since` to the middle of the span in which the card can have become ready. */
@@ -185,6 +189,7 @@ static char *figure_text(Figure figure, uint64_t value) {
 }
 
 static void fit_figure(Fit *fit, Figure figure, Samples *samples) {
+  if (!samples->count && figure >= READ_ACCESS) strings_add(&fit->unseen, figure_keys[figure]);
   if (!samples->count) return;
   qsort(samples->values, samples->count, sizeof *samples->values, ascending);
   uint64_t value = median(samples);
@@ -262,15 +267,20 @@ Fit fit_card(const Transcript *transcript) {
 void fit_free(Fit *fit) {
   assignments_free(&fit->keys);
   strings_free(&fit->remarks);
+  strings_free(&fit->unseen);
 }
 
 void fit_print(const Fit *fit, FILE *out) {
-  fputs("; The card that a capture shows. A time that it does not show is 0.\n[card]\n", out);
+  fputs("; The card that a capture shows.\n[card]\n", out);
   for (size_t i = 0; i < fit->keys.count; i++) {
     const Assignment *key = &fit->keys.items[i];
     int width = fprintf(out, "%s = %s", strchr(key->key, '.') + 1, key->value);
     fprintf(out, "%*s ; %s\n", width < 30 ? 30 - width : 0, "", fit->remarks.items[i]);
   }
+  if (fit->unseen.count)
+    fputs("\n; It does not show these times. Until you fill them in, the card is too quick.\n",
+          out);
+  for (size_t i = 0; i < fit->unseen.count; i++) fprintf(out, "; %s = 0\n", fit->unseen.items[i]);
 }
 
 /* The byte address of the block in a read or a write. */

@@ -11,6 +11,7 @@
 typedef struct {
   Assignments keys;
   Strings remarks; /* one for each key: how far it can be trusted */
+  Strings unseen;  /* the times of which the capture has no example */
   bool block_addressed;
   /* The capture begins after the card's start-up. That is no property of the card, and so not
    * among the keys. */

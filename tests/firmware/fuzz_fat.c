@@ -29,6 +29,8 @@ static void use_file(const char *path) {
   int fd = fat_open(path, O_RDWR);
   if (fd < 0) fd = fat_open(path, O_RDONLY);
   for (int i = 0; i < 4 && fat_read(fd, buffer, sizeof buffer) > 0; i++) continue;
+  fat_lseek64(fd, 0, SEEK_SET);
+  for (int i = 0; i < 3; i++) fat_write(fd, buffer, 300);
   fat_lseek64(fd, visits % 2 ? 0 : 700, SEEK_END);
   fat_write(fd, buffer, 1100);
   if (visits % 3 == 0) fat_ftruncate(fd, 600);

@@ -153,6 +153,23 @@ TEST(a_capture_may_start_late_and_come_from_a_spreadsheet) {
   }
 }
 
+TEST(a_capture_may_end_anywhere) {
+  size_t size;
+  const char *text = contents_of(capture("whole.txt", TIMES, LIST), &size);
+  for (size_t cut = 600; cut < size; cut += cut / 8) {
+    size_t length = strchr(text + cut, '\n') - text;
+    RUN_OK(SDCOSIM, "replay", scratch_bytes("part.txt", text, length), "--fit");
+  }
+}
+
+TEST(the_end_of_an_earlier_block_is_no_difference_and_unseen_times_are_listed) {
+  const char *path = scratch_text("middle.txt", "0 0 ff 12\n8 0 ff 34\n16 0 ff ff\n"
+                                                "24 0 4d ff\n32 0 00 ff\n40 0 00 ff\n48 0 00 ff\n"
+                                                "56 0 00 ff\n64 0 0d ff\n72 0 ff ff\n"
+                                                "80 0 ff 00\n88 0 ff 00\n");
+  assert_contains(RUN_OK(SDCOSIM, "replay", path, "--fit")->out, "; multi_write_busy = 0\n");
+}
+
 TEST(a_bad_capture_gets_one_clear_line) {
   static const char *const cases[][2] = {
       {"# nothing\n", "holds no bytes"},
@@ -181,8 +198,9 @@ int main(void) {
       CARD_TEST(a_vcd_in_either_mode_reads_like_a_list),
       CARD_TEST(the_benchs_own_waves_replay),
       CARD_TEST(a_capture_may_start_late_and_come_from_a_spreadsheet),
+      CARD_TEST(a_capture_may_end_anywhere),
+      CARD_TEST(the_end_of_an_earlier_block_is_no_difference_and_unseen_times_are_listed),
       CARD_TEST(a_bad_capture_gets_one_clear_line),
-      CARD_TEST(a_capture_may_start_late_and_come_from_a_spreadsheet),
   };
   return cmocka_run_group_tests_name("replay", tests, NULL, NULL);
 }

@@ -39,6 +39,9 @@ static void names(void) {
   CHECK(file && fputs("still here", file) >= 0 && !fflush(file) && !remove("doomed"));
   rewind(file);
   CHECK(fgetc(file) == 's');
+  CHECK(!mkdir("tmp", 0777));
+  file = tmpfile();
+  CHECK(file && fputs("passing", file) >= 0 && !fclose(file) && !rmdir("tmp"));
   CHECK(close(99) && errno == EBADF);
 }
 
