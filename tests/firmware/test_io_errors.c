@@ -17,13 +17,25 @@ static bool all_but_one(uint32_t block, const uint8_t *data) {
 static bool store(const char *path, uint32_t seed, uint32_t size) {
   int fd = fat_open(path, O_CREAT | O_TRUNC);
   const uint8_t *bytes = pattern(seed, size);
-  bool stored = fat_write(fd, bytes, 700) == 700 && !fat_sync(fd) &&
-                fat_write(fd, bytes + 700, size - 700) == (int)size - 700;
+  bool stored = fat_write(fd, bytes, 300) == 300 && fat_write(fd, bytes + 300, 400) == 400 &&
+                !fat_sync(fd) && fat_write(fd, bytes + 700, size - 700) == (int)size - 700;
   return !fat_close(fd) && stored;
+}
+
+/* A read that has failed is simply repeated. */
+static void read_in_small_calls(void) {
+  uint8_t bytes[2000];
+  int fd = fat_open("bystander", O_RDONLY);
+  if (fd < 0) return;
+  for (size_t at = 0; at < sizeof bytes; at += 100)
+    if (fat_read(fd, bytes + at, 100) < 0) assert_returns(fat_read(fd, bytes + at, 100), 100);
+  assert_memory_equal(bytes, pattern(1, sizeof bytes), sizeof bytes);
+  fat_close(fd);
 }
 
 /* Returns whether "result" must now hold pattern 3. */
 static bool work(void) {
+  read_in_small_calls();
   fat_mkdir("folder");
   store(LONG_NAME, 2, 1500);
   int fd = fat_open(LONG_NAME, O_RDWR);

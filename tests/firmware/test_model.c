@@ -104,22 +104,24 @@ static void write_at_most(Handle *handle, uint32_t most) {
   handle->pos = pos + size;
 }
 
-static void do_write(Handle *handle) { write_at_most(handle, MAX_SIZE); }
-
-/* Calls in a row take the short cut. */
-static void do_small_writes(Handle *handle) {
-  uint32_t most = 1u << below(11);
-  for (uint32_t calls = below(20); calls; calls--) write_at_most(handle, most);
-}
-
-static void do_read(Handle *handle) {
+static void read_at_most(Handle *handle, uint32_t most) {
   const Contents *contents = handle->contents;
-  uint32_t size = some_length(MAX_SIZE);
+  uint32_t size = some_length(most);
   uint32_t left = handle->pos < contents->size ? contents->size - handle->pos : 0;
   uint32_t count = size < left ? size : left;
   assert_returns(fat_read(handle->fd, buffer, size), count);
   assert_true(!memcmp(buffer, contents->bytes + handle->pos, count));
   handle->pos += count;
+}
+
+static void do_write(Handle *handle) { write_at_most(handle, MAX_SIZE); }
+static void do_read(Handle *handle) { read_at_most(handle, MAX_SIZE); }
+
+/* Calls in a row take the short cut. They are reads, writes or both. */
+static void do_small_calls(Handle *handle) {
+  uint32_t most = 1u << below(11), writes = below(3);
+  for (uint32_t calls = below(20); calls; calls--)
+    (below(2) < writes ? write_at_most : read_at_most)(handle, most);
 }
 
 static void do_seek(Handle *handle) {
@@ -176,9 +178,9 @@ static void do_passing_folder(unsigned name) {
 }
 
 static void step(void) {
-  static void (*const on_handle[])(Handle *) = {do_write,    do_write, do_write, do_small_writes,
-                                                do_read,     do_read,  do_seek,  do_seek,
-                                                do_truncate, do_sync,  do_close};
+  static void (*const on_handle[])(Handle *) = {
+      do_write, do_write, do_write, do_small_calls, do_small_calls, do_read,
+      do_read,  do_seek,  do_seek,  do_truncate,    do_sync,        do_close};
   static void (*const on_name[])(unsigned) = {do_remove, do_remove, do_rename,        do_rename,
                                               do_stat,   do_stat,   do_passing_folder};
   Handle *handle = &handles[below(HANDLES)];

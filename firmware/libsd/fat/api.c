@@ -43,10 +43,10 @@ static inline FatFile *file_of(int fd) { return &fat_open_files[fd - FAT_FD_OFFS
 
 /* The descriptor must have one of the `modes`. */
 static inline int enter_file(int fd, uint32_t modes) {
-  int error = enter();
-  if (error) return error;
-  if (fd < FAT_FD_OFFSET || fd >= FAT_FD_OFFSET + FAT_MAX_FILES) return -EINVAL;
-  return file_of(fd)->mode & modes ? 0 : -EBADF;
+  lock();
+  bool in_range = fd >= FAT_FD_OFFSET && fd < FAT_FD_OFFSET + FAT_MAX_FILES;
+  if (in_range && file_of(fd)->mode & modes) return 0; /* files are open only while mounted */
+  return !fat_volume.mounted ? -EPERM : in_range ? -EBADF : -EINVAL;
 }
 
 #define ANY_MODE (FAT_MAY_READ | FAT_MAY_WRITE)
@@ -127,17 +127,18 @@ int fat_read(int fd, uint8_t *buf, uint32_t size) {
   int error = enter_file(fd, FAT_MAY_READ);
   if (!error && !buf && size) error = -EINVAL;
   if (error) return leave(error);
-  if (fat_file_read_small(file_of(fd), buf, size)) return leave((int)size);
-  return leave(fat_file_read(file_of(fd), buf, size));
+  int result = fat_file_read_small(file_of(fd), buf, size);
+  return leave(result ? result : fat_file_read(file_of(fd), buf, size));
 }
 
 int fat_write(int fd, const uint8_t *buf, uint32_t size) {
   int error = enter_file(fd, FAT_MAY_WRITE);
   if (!error && !buf && size) error = -EINVAL;
   if (error) return leave(error);
-  if (fat_file_write_small(file_of(fd), buf, size)) return leave((int)size);
+  int result = fat_file_write_small(file_of(fd), buf, size);
+  if (result) return leave(result);
   uint32_t done;
-  int result = leave(fat_file_write(file_of(fd), buf, size, &done));
+  result = leave(fat_file_write(file_of(fd), buf, size, &done));
   return done ? (int)done : result;
 }
 

@@ -95,6 +95,14 @@ uint8_t *fat_cache_write_data(uint32_t sector, uint32_t start, uint32_t end) {
   return line->bytes;
 }
 
+int fat_cache_read_on(void) {
+  FatCacheLine *line = fat_cache_newest;
+  fat_cache_discard(line->sector + 1, 1);
+  if (disk_read(++line->sector, line->bytes, 1) == 0) return 0;
+  line->known = 0;
+  return -EIO;
+}
+
 int fat_cache_write_on(uint32_t end) {
   FatCacheLine *line = fat_cache_newest;
   if (disk_write(line->sector, line->bytes, 1) != 0) return -EIO;
@@ -114,6 +122,7 @@ void fat_cache_discard(uint32_t first, uint32_t count) {
   for (FatCacheLine *line = lines; line < lines + LINES; line++) {
     if (line->sector - first >= count) continue;
     line->sector = NO_SECTOR;
+    line->known = 0;
     line->dirty = false;
   }
 }

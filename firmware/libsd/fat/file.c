@@ -6,7 +6,11 @@
 
 static uint32_t least(uint32_t a, uint32_t b) { return a < b ? a : b; }
 
-static uint32_t clusters_for(uint32_t size) { return size ? fat_cluster_index(size - 1) + 1 : 0; }
+static uint32_t cluster_index(uint32_t pos) {
+  return pos >> FAT_SECTOR_SHIFT >> fat_volume.cluster_shift;
+}
+
+static uint32_t clusters_for(uint32_t size) { return size ? cluster_index(size - 1) + 1 : 0; }
 
 static void publish(const FatFile *file) {
   if (file->shared) fat_file_share(file);
@@ -54,14 +58,23 @@ static FAT_OUT_OF_LINE int seek(FatFile *file, uint32_t index) {
 }
 
 static inline int reach(FatFile *file, uint32_t pos) {
-  uint32_t index = fat_cluster_index(pos);
+  uint32_t index = cluster_index(pos);
   return file->cursor.cluster && file->cursor.index == index ? 0 : seek(file, index);
+}
+
+/* These two hold once the cursor has reached `pos`. */
+static inline uint32_t sector_in_cluster(uint32_t pos) {
+  return pos >> FAT_SECTOR_SHIFT & (fat_pinfo.sectors_per_cluster - 1);
+}
+
+static inline uint32_t sector_at(const FatFile *file, uint32_t pos) {
+  return fat_first_sector_of_cluster(file->cursor.cluster) + sector_in_cluster(pos);
 }
 
 /* How many of `size` bytes from `pos` are whole sectors in one cluster. */
 static inline uint32_t whole_sectors(uint32_t pos, uint32_t size) {
   if (pos % FAT_SECTOR_BYTES) return 0;
-  return least(size / FAT_SECTOR_BYTES, fat_pinfo.sectors_per_cluster - fat_sector_in_cluster(pos));
+  return least(size / FAT_SECTOR_BYTES, fat_pinfo.sectors_per_cluster - sector_in_cluster(pos));
 }
 
 static inline int flush_unwritten(FatFile *file) {
@@ -71,11 +84,16 @@ static inline int flush_unwritten(FatFile *file) {
   return error;
 }
 
+static inline uint32_t take_to_hand(FatFile *file, uint32_t pos) {
+  file->at_hand.pos = pos - pos % FAT_SECTOR_BYTES;
+  return file->at_hand.sector = sector_at(file, pos);
+}
+
 /* The next four functions move the start of a request, and return how many bytes that was. */
 
-static int read_part(uint32_t sector, uint32_t pos, uint8_t *buffer, uint32_t size) {
+static int read_part(FatFile *file, uint32_t pos, uint8_t *buffer, uint32_t size) {
   uint32_t offset = pos % FAT_SECTOR_BYTES, count = least(size, FAT_SECTOR_BYTES - offset);
-  const uint8_t *bytes = fat_cache_read_data(sector);
+  const uint8_t *bytes = fat_cache_read_data(take_to_hand(file, pos));
   if (!bytes) return -EIO;
   memcpy(buffer, bytes + offset, count);
   return (int)count;
@@ -84,8 +102,8 @@ static int read_part(uint32_t sector, uint32_t pos, uint8_t *buffer, uint32_t si
 static inline int read_some(FatFile *file, uint32_t pos, uint8_t *buffer, uint32_t size) {
   int error = reach(file, pos);
   if (error) return error;
-  uint32_t sector = fat_sector_at(file, pos), count = whole_sectors(pos, size);
-  if (!count) return read_part(sector, pos, buffer, size);
+  uint32_t sector = sector_at(file, pos), count = whole_sectors(pos, size);
+  if (!count) return read_part(file, pos, buffer, size);
   if (file->unwritten - sector < count && flush_unwritten(file)) return -EIO;
   if (disk_read(sector, buffer, count) != 0) return -EIO;
   return (int)(count * FAT_SECTOR_BYTES);
@@ -94,11 +112,10 @@ static inline int read_some(FatFile *file, uint32_t pos, uint8_t *buffer, uint32
 /* A null buffer stands for zeros. */
 static int write_part(FatFile *file, uint32_t pos, const uint8_t *buffer, uint32_t size) {
   uint32_t offset = pos % FAT_SECTOR_BYTES, count = least(size, FAT_SECTOR_BYTES - offset);
-  uint32_t sector = fat_sector_at(file, pos);
+  uint32_t sector = take_to_hand(file, pos);
   if (file->unwritten != sector) {
     if (flush_unwritten(file)) return -EIO;
     file->unwritten = sector;
-    file->unwritten_pos = pos - offset;
   }
   uint8_t *bytes = fat_cache_write_data(sector, offset, fat_replaced_until(file, pos, count));
   if (!bytes) return -EIO;
@@ -112,7 +129,7 @@ static int write_part(FatFile *file, uint32_t pos, const uint8_t *buffer, uint32
 static inline int write_some(FatFile *file, uint32_t pos, const uint8_t *buffer, uint32_t size) {
   int error = reach(file, pos);
   if (error) return error;
-  uint32_t sector = fat_sector_at(file, pos), count = buffer ? whole_sectors(pos, size) : 0;
+  uint32_t sector = sector_at(file, pos), count = buffer ? whole_sectors(pos, size) : 0;
   if (!count) return write_part(file, pos, buffer, size);
   /* The disk is quickest if it sees a file's sectors in order. */
   if (flush_unwritten(file) || disk_write(sector, buffer, count) != 0) return -EIO;
@@ -175,6 +192,7 @@ static int shrink(FatFile *file, uint32_t size) {
     file->start_cluster = file->cursor.cluster = 0;
   }
   file->size = size;
+  file->at_hand.sector = 0; /* it may be freed */
   begin_change(file);
   publish(file);
   error = fat_file_sync(file);

@@ -21,9 +21,11 @@ typedef struct {
    * from `trunk`, the last cluster before, is written only by the next sync. Until then the FAT
    * can reach the disk in any order. */
   uint32_t trunk, branch;
-  uint32_t unwritten;     /* the one sector of the file that may be waiting in the cache, or 0 */
-  uint32_t unwritten_pos; /* where that begins in the file */
-  uint32_t losses;        /* the volume's count; if that moves on, our changes may be among them */
+  uint32_t unwritten; /* the one sector of the file that may be waiting in the cache, or 0 */
+  uint32_t losses;    /* the volume's count; if that moves on, our changes may be among them */
+  struct {
+    uint32_t sector, pos; /* on the disk, or 0; and where it begins in the file */
+  } at_hand;              /* the last sector that was used in part */
   FatDirEntryIdx dir_idx;
   uint32_t identity; /* tells files apart even when they have lost their names */
   bool changed;
@@ -32,19 +34,6 @@ typedef struct {
 } FatFile;
 
 extern FatFile fat_open_files[FAT_MAX_FILES];
-
-static inline uint32_t fat_cluster_index(uint32_t pos) {
-  return pos >> FAT_SECTOR_SHIFT >> fat_volume.cluster_shift;
-}
-
-static inline uint32_t fat_sector_in_cluster(uint32_t pos) {
-  return pos >> FAT_SECTOR_SHIFT & (fat_pinfo.sectors_per_cluster - 1);
-}
-
-/* The cursor must have reached `pos`. */
-static inline uint32_t fat_sector_at(const FatFile *file, uint32_t pos) {
-  return fat_first_sector_of_cluster(file->cursor.cluster) + fat_sector_in_cluster(pos);
-}
 
 /* Up to where in its sector a write makes the old bytes needless. None past the file's end count.
  */
@@ -73,9 +62,9 @@ int fat_file_sync(FatFile *file);
 int fat_file_resize(FatFile *file, uint32_t size);
 int fat_file_reserve(FatFile *file, uint32_t size, uint32_t *first_block);
 
-/* ---- small.c: each does the whole call, or returns false and leaves it to file.c ---- */
+/* ---- small.c: each does the whole call, or returns 0 and leaves it to file.c ---- */
 
-bool fat_file_read_small(FatFile *file, uint8_t *buffer, uint32_t size);
-bool fat_file_write_small(FatFile *file, const uint8_t *buffer, uint32_t size);
+int fat_file_read_small(FatFile *file, uint8_t *buffer, uint32_t size);
+int fat_file_write_small(FatFile *file, const uint8_t *buffer, uint32_t size);
 
 #endif

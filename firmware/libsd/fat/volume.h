@@ -81,8 +81,10 @@ uint8_t *fat_cache_get(uint32_t sector, FatCacheUse use);
 const uint8_t *fat_cache_read_data(uint32_t sector);
 /* The old bytes from `start` up to `end` do not matter. */
 uint8_t *fat_cache_write_data(uint32_t sector, uint32_t start, uint32_t end);
-/* Writes out the newest line, which must be changed and wholly known, and then does
- * fat_cache_write_data from byte 0 of the next sector, in the same line. */
+/* These move the newest line, which must be wholly known, on to the next sector. No other line may
+ * have changed that one. The first needs an unchanged line; the second writes out a changed one,
+ * and then does as fat_cache_write_data from byte 0. */
+int fat_cache_read_on(void);
 int fat_cache_write_on(uint32_t end);
 /* Writes out the changed sectors in a range. */
 int fat_cache_flush(uint32_t first, uint32_t count);
