@@ -27,7 +27,7 @@ enum {
   KEYS_OUTPUT = 4, /* those that simulate once */
   KEYS_RUN = 8,
   KEYS_BENCH = 16,
-  KEYS_FORMAT = 32, /* those that make a volume */
+  KEYS_FORMAT = 32, /* sdcosim image */
 };
 
 typedef struct {

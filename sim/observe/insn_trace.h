@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 #include "sim/board/program.h"
-#include "sim/engine/engine.h"
+#include "sim/observe/retired.h"
 
 /* The caller owns the file and checks it for errors. `program` may be null. */
 typedef struct {

@@ -7,7 +7,7 @@
 #include <stdio.h>
 
 #include "sim/board/program.h"
-#include "sim/engine/engine.h"
+#include "sim/observe/retired.h"
 
 typedef struct Profile Profile;
 
