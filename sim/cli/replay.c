@@ -156,9 +156,11 @@ static bool save_json(const Replay *replay, const char *path, Error *error) {
   return ok;
 }
 
-static bool spares_capture(const Replay *replay, const char *output, Error *error) {
-  return !output || !path_is_same(output, replay->path) ||
-         FAIL(error, "%s is the capture itself, and is not overwritten", output);
+static bool spares_inputs(const Replay *replay, const char *output, Error *error) {
+  if (!output) return true;
+  if (path_is_same(output, replay->path))
+    return FAIL(error, "%s is the capture itself, and is not overwritten", output);
+  return keys_spare_inputs(&replay->arguments->assignments, output, error);
 }
 
 static int replay_main(const Arguments *arguments, Error *error) {
@@ -169,7 +171,7 @@ static int replay_main(const Arguments *arguments, Error *error) {
   Replay replay = {.arguments = arguments, .path = arguments->operands.items[0]};
   const char *profile = arguments->options[OPTION_SAVE_PROFILE],
              *json = arguments->options[OPTION_JSON];
-  bool ok = spares_capture(&replay, profile, error) && spares_capture(&replay, json, error) &&
+  bool ok = spares_inputs(&replay, profile, error) && spares_inputs(&replay, json, error) &&
             understand(&replay, error) && play(&replay, error);
   if (ok) print_report(&replay);
   ok = ok && (!profile || save_profile(&replay, profile, error)) &&

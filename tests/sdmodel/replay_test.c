@@ -187,6 +187,10 @@ TEST(a_bad_capture_gets_one_clear_line) {
   const char *path = scratch_text("huge.txt", "");
   assert_contains(RUN_EXPECT(2, SDCOSIM, "replay", path, "--json", path)->err,
                   "the capture itself");
+  const char *card = scratch_text("mine.ini", "[card]\nkind = sdsc\n");
+  assert_contains(
+      RUN_EXPECT(2, SDCOSIM, "replay", path, "--card", card, "--save-profile", card)->err,
+      "is an input");
   RUN_OK("truncate", "-s", "1G", path);
   assert_contains(RUN_EXPECT(2, SDCOSIM, "replay", path)->err, "limit");
 }
